@@ -9,7 +9,7 @@ use serde_json::json;
 use super::config_map::{CONTENT_MANAGER, KEY, POLICY_ANNOTATION, STAMP_ANNOTATION, Stored};
 use super::plan::Write;
 use super::policy::Policy;
-use super::stamp;
+use super::stamp::{self, Stamp};
 use super::workload::Workload;
 use crate::api::{OdrlPolicy, OdrlPolicyStatus};
 
@@ -22,8 +22,9 @@ fn managed_by(manager: &str) -> PatchParams {
 /// The data and its stamp go in one write. Keys and annotations that are not ours stay.
 pub async fn config_map(client: &Client, policy: &Policy, write: &Write<'_>, dry_run: bool) -> kube::Result<Stored> {
     let api: Api<ConfigMap> = Api::namespaced(client.clone(), &policy.namespace);
-    let stamp =
-        write.config.map(|config| (STAMP_ANNOTATION.to_owned(), stamp::new(&config.revision, Timestamp::now())));
+    let stamp = write
+        .config
+        .map(|config| (STAMP_ANNOTATION.to_owned(), Stamp::new(&config.revision, Timestamp::now()).to_string()));
     let object = ConfigMap {
         metadata: ObjectMeta {
             name: Some(policy.config_map.clone()),
@@ -51,17 +52,17 @@ pub async fn config_map(client: &Client, policy: &Policy, write: &Write<'_>, dry
 }
 
 /// Gives the workload's new generation. With the UID, the apply cannot bring a deleted workload back.
-pub async fn stamp(client: &Client, policy: &Policy, workload: &Workload, stamp: &str) -> kube::Result<i64> {
-    let resource = workload.kind.resource();
+pub async fn stamp(client: &Client, policy: &Policy, workload: &Workload, stamp: &Stamp) -> kube::Result<i64> {
+    let resource = workload.name.kind.resource();
     let patch = json!({
         "apiVersion": resource.api_version,
         "kind": resource.kind,
-        "metadata": { "name": workload.name, "uid": workload.uid },
-        "spec": { "template": { "metadata": { "annotations": { stamp::annotation(&policy.config_map): stamp } } } },
+        "metadata": { "name": workload.name.name, "uid": workload.uid },
+        "spec": { "template": { "metadata": { "annotations": { stamp::annotation(&policy.config_map): stamp.to_string() } } } },
     });
     let params = PatchParams::apply(&stamp::field_manager(&policy.config_map)).force();
-    let api = workload.kind.api(client, Some(&policy.namespace));
-    Ok(api.patch(&workload.name, &params, &Patch::Apply(patch)).await?.metadata.generation.unwrap_or_default())
+    let api = workload.name.kind.api(client, Some(&policy.namespace));
+    Ok(api.patch(&workload.name.name, &params, &Patch::Apply(patch)).await?.metadata.generation.unwrap_or_default())
 }
 
 /// Gives the policy's new resource version.

@@ -1,79 +1,101 @@
-//! What a watch has seen of one kind, cut down to what the loop needs and indexed by ConfigMap.
+//! What a watch has seen of one kind, cut down to what the loop needs.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::watch;
 
-use super::Key;
+use super::key::{Link, ObjectKey};
 
 pub trait Summary: PartialEq {
-    /// What it is found under, in its own namespace: the ConfigMaps that it concerns, and for a pod also its workload.
-    fn index_entries(&self) -> &[String];
+    fn links(&self) -> Vec<Link>;
 }
 
 pub struct Cache<T> {
-    contents: Mutex<Contents<T>>,
+    namespaces: Mutex<BTreeMap<String, Namespace<T>>>,
     /// From a full list until the watch breaks.
     pub is_current: watch::Sender<bool>,
 }
 
-struct Contents<T> {
-    objects: BTreeMap<Key, Arc<T>>,
-    /// An index entry, and the name of an object that has it.
-    index: BTreeSet<(Key, String)>,
+struct Namespace<T> {
+    objects: BTreeMap<String, Arc<T>>,
+    /// The names of the objects that have each link.
+    linked: BTreeMap<Link, BTreeSet<String>>,
 }
 
 impl<T> Default for Cache<T> {
     fn default() -> Self {
-        Self {
-            contents: Mutex::new(Contents { objects: BTreeMap::new(), index: BTreeSet::new() }),
-            is_current: watch::Sender::new(false),
-        }
+        Self { namespaces: Mutex::default(), is_current: watch::Sender::new(false) }
     }
 }
 
 impl<T: Summary> Cache<T> {
-    fn contents(&self) -> MutexGuard<'_, Contents<T>> {
-        self.contents.lock().unwrap_or_else(PoisonError::into_inner)
+    fn namespaces(&self) -> MutexGuard<'_, BTreeMap<String, Namespace<T>>> {
+        self.namespaces.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn get(&self, key: &Key) -> Option<Arc<T>> {
-        self.contents().objects.get(key).cloned()
+    pub fn get(&self, namespace: &str, name: &str) -> Option<Arc<T>> {
+        self.namespaces().get(namespace)?.objects.get(name).cloned()
     }
 
-    pub fn keys(&self) -> BTreeSet<Key> {
-        self.contents().objects.keys().cloned().collect()
+    pub fn keys(&self) -> BTreeSet<ObjectKey> {
+        let namespaces = self.namespaces();
+        let keys =
+            namespaces.iter().flat_map(|(namespace, it)| it.objects.keys().map(|name| ObjectKey::new(namespace, name)));
+        keys.collect()
     }
 
     pub fn values(&self) -> Vec<Arc<T>> {
-        self.contents().objects.values().cloned().collect()
+        self.namespaces().values().flat_map(|namespace| namespace.objects.values().cloned()).collect()
     }
 
     /// Sorted by name.
-    pub fn concerning(&self, entry: &Key) -> Vec<Arc<T>> {
-        let contents = self.contents();
-        let entries = contents.index.range((entry.clone(), String::new())..).take_while(|(key, _)| key == entry);
-        let key = |name: &String| Key { namespace: entry.namespace.clone(), name: name.clone() };
-        entries.filter_map(|(_, name)| contents.objects.get(&key(name)).cloned()).collect()
+    pub fn linked_to(&self, namespace: &str, link: &Link) -> Vec<Arc<T>> {
+        let namespaces = self.namespaces();
+        let Some(namespace) = namespaces.get(namespace) else { return Vec::new() };
+        let names = namespace.linked.get(link).into_iter().flatten();
+        names.filter_map(|name| namespace.objects.get(name).cloned()).collect()
     }
 
-    /// Stores or removes an object, and gives the index entries that the change concerns.
-    pub fn set(&self, key: &Key, summary: Option<T>) -> BTreeSet<Key> {
-        let mut contents = self.contents();
-        if contents.objects.get(key).map(Arc::as_ref) == summary.as_ref() {
+    /// Stores or removes an object. If that is a change, gives its links from before and after.
+    pub fn set(&self, key: &ObjectKey, summary: Option<T>) -> BTreeSet<Link> {
+        let mut namespaces = self.namespaces();
+        let stored = namespaces.get(&key.namespace).and_then(|namespace| namespace.objects.get(&key.name));
+        if stored.map(Arc::as_ref) == summary.as_ref() {
             return BTreeSet::new();
         }
-        let concerned = |summary: Option<&T>| -> BTreeSet<Key> {
-            let names = summary.map(T::index_entries).unwrap_or_default();
-            names.iter().map(|name| Key { namespace: key.namespace.clone(), name: name.clone() }).collect()
-        };
-        let (before, after) = (concerned(contents.objects.remove(key).as_deref()), concerned(summary.as_ref()));
-        for entry in &before {
-            contents.index.remove(&(entry.clone(), key.name.clone()));
+        let empty = || Namespace { objects: BTreeMap::new(), linked: BTreeMap::new() };
+        let namespace = namespaces.entry(key.namespace.clone()).or_insert_with(empty);
+        let mut links = BTreeSet::from_iter(namespace.remove(&key.name));
+        if let Some(summary) = summary {
+            links.extend(namespace.insert(&key.name, summary));
         }
-        contents.index.extend(after.iter().map(|entry| (entry.clone(), key.name.clone())));
-        contents.objects.extend(summary.map(|summary| (key.clone(), Arc::new(summary))));
-        &before | &after
+        if namespace.objects.is_empty() {
+            namespaces.remove(&key.namespace);
+        }
+        links
+    }
+}
+
+impl<T: Summary> Namespace<T> {
+    fn insert(&mut self, name: &str, summary: T) -> Vec<Link> {
+        let links = summary.links();
+        for link in &links {
+            self.linked.entry(link.clone()).or_default().insert(name.to_owned());
+        }
+        self.objects.insert(name.to_owned(), Arc::new(summary));
+        links
+    }
+
+    fn remove(&mut self, name: &str) -> Vec<Link> {
+        let links = self.objects.remove(name).map(|summary| summary.links()).unwrap_or_default();
+        for link in &links {
+            let Some(names) = self.linked.get_mut(link) else { continue };
+            names.remove(name);
+            if names.is_empty() {
+                self.linked.remove(link);
+            }
+        }
+        links
     }
 }

@@ -7,7 +7,8 @@ use kube::ResourceExt;
 use kube::api::PartialObjectMeta;
 
 use super::cache::Summary;
-use super::stamp;
+use super::key::Link;
+use super::stamp::Stamp;
 use crate::lisp;
 
 pub const KEY: &str = "config.lisp";
@@ -31,8 +32,8 @@ impl Version {
 }
 
 impl Summary for Version {
-    fn index_entries(&self) -> &[String] {
-        std::slice::from_ref(&self.name)
+    fn links(&self) -> Vec<Link> {
+        vec![Link::ConfigMap(self.name.clone())]
     }
 }
 
@@ -49,8 +50,7 @@ pub struct Stored {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Written {
-    pub revision: String,
-    pub stamp: String,
+    pub stamp: Stamp,
     pub at: Timestamp,
 }
 
@@ -68,10 +68,9 @@ impl Stored {
 
 fn written(object: &ConfigMap) -> Option<Written> {
     let revision = lisp::revision_of(object.data.as_ref()?.get(KEY)?)?;
-    let stamp = object.annotations().get(STAMP_ANNOTATION)?;
-    let (_, operator_time) = stamp::parse(stamp).filter(|(stamped, _)| *stamped == revision)?;
+    let stamp = Stamp::parse(object.annotations().get(STAMP_ANNOTATION)?).filter(|it| it.revision == revision)?;
     // It is compared with pods' creation times, so the API server's clock is the better one.
     let ours = object.managed_fields().iter().filter(|entry| entry.manager.as_deref() == Some(CONTENT_MANAGER));
     let server_time = ours.filter_map(|entry| Some(entry.time.as_ref()?.0)).max();
-    Some(Written { revision, stamp: stamp.clone(), at: server_time.unwrap_or(operator_time) })
+    Some(Written { at: server_time.unwrap_or(stamp.time()), stamp })
 }

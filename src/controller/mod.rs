@@ -7,11 +7,14 @@ mod apply;
 mod cache;
 mod config_map;
 mod events;
+mod key;
+mod memory;
 mod metrics;
 mod plan;
 mod pod;
 mod policy;
 mod queue;
+mod reason;
 mod reconcile;
 mod stamp;
 mod status;
@@ -22,13 +25,6 @@ use std::sync::Arc;
 
 use kube::Client;
 pub use metrics::Metrics;
-
-/// A namespace and a name.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-struct Key {
-    namespace: String,
-    name: String,
-}
 
 struct Context {
     client: Client,

@@ -58,7 +58,7 @@ pub fn write<'a>(policy: &'a Policy, claim: Claim<'a>) -> Option<Write<'a>> {
         (Claim::Ours(stored), _) | (Claim::Abandoned(stored), Some(_)) => Some(stored),
         _ => return None,
     };
-    let stored_revision = over.and_then(|stored| stored.written.as_ref()).map(|written| &written.revision);
+    let stored_revision = over.and_then(|stored| stored.written.as_ref()).map(|written| &written.stamp.revision);
     let config = policy.config().filter(|config| Some(&config.revision) != stored_revision);
     let owners = owners(policy, over.map_or(&[], |stored| &stored.owners));
     let in_order = over.is_some_and(|stored| stored.owners == owners && stored.holder.as_ref() == Some(&policy.name));
@@ -80,13 +80,13 @@ fn owners(policy: &Policy, present: &[OwnerReference]) -> Vec<OwnerReference> {
 /// The write to copy to workloads: only one that holds what the spec now asks for.
 pub fn to_roll<'a>(policy: &Policy, claim: Claim<'a>) -> Option<&'a Written> {
     let wanted = policy.config().filter(|_| !policy.suspend)?;
-    claim.written().filter(|written| written.revision == wanted.revision)
+    claim.written().filter(|written| written.stamp.revision == wanted.revision)
 }
 
 /// Undoing an edit does not undo what pods loaded meanwhile, so a write that was seen damaged stays so.
 pub fn distrust_if_once_damaged(policy: &Policy, mut stored: Stored) -> Stored {
     let damaged = policy.status.config_map.as_ref().filter(|held| held.revision.is_none());
-    stored.written.take_if(|written| damaged.is_some_and(|held| held.stamp.as_ref() == Some(&written.stamp)));
+    stored.written.take_if(|written| damaged.is_some_and(|held| held.stamp == Some(written.stamp.to_string())));
     stored
 }
 

@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::Metrics;
 use super::cache::Summary;
+use super::key::Link;
 use crate::api::{DeletionPolicy, DiagnosticStatus, OdrlPolicyStatus};
 use crate::compiler::{self, Outcome};
 use crate::diagnostic::Finding;
@@ -47,8 +48,8 @@ impl Default for Build {
 }
 
 impl Summary for Policy {
-    fn index_entries(&self) -> &[String] {
-        std::slice::from_ref(&self.config_map)
+    fn links(&self) -> Vec<Link> {
+        vec![Link::ConfigMap(self.config_map.clone())]
     }
 }
 

@@ -11,7 +11,7 @@ use futures::stream::FuturesUnordered;
 use indexmap::IndexSet;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
-use super::Key;
+use super::key::ConfigMapKey;
 
 const CONCURRENCY: usize = 8;
 
@@ -23,9 +23,9 @@ pub enum Done<M> {
     Forget,
 }
 
-pub type Triggers = UnboundedSender<Key>;
+pub type Triggers = UnboundedSender<ConfigMapKey>;
 
-pub struct Queue(UnboundedReceiver<Key>);
+pub struct Queue(UnboundedReceiver<ConfigMapKey>);
 
 pub fn new() -> (Triggers, Queue) {
     let (triggers, receiver) = unbounded_channel();
@@ -37,10 +37,10 @@ fn backoff(failures: u32) -> Duration {
 }
 
 impl Queue {
-    pub async fn work<M: Default, F: Future<Output = Done<M>>>(mut self, reconcile: impl Fn(Key, M) -> F) {
+    pub async fn work<M: Default, F: Future<Output = Done<M>>>(mut self, reconcile: impl Fn(ConfigMapKey, M) -> F) {
         let mut waiting = IndexSet::new();
         let mut busy = HashSet::new();
-        let mut memories: HashMap<Key, (M, u32)> = HashMap::new();
+        let mut memories: HashMap<ConfigMapKey, (M, u32)> = HashMap::new();
         let mut running = FuturesUnordered::new();
         let mut retries = FuturesUnordered::new();
         let mut retrying = HashSet::new();
@@ -49,7 +49,7 @@ impl Queue {
                 && let Some(position) = waiting.iter().position(|key| !busy.contains(key))
                 && let Some(key) = waiting.shift_remove_index(position)
             {
-                busy.insert(Key::clone(&key));
+                busy.insert(ConfigMapKey::clone(&key));
                 let (memory, failures) = memories.remove(&key).unwrap_or_default();
                 let task = reconcile(key.clone(), memory);
                 running.push(async move { (key, failures, task.await) });

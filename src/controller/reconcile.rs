@@ -1,6 +1,5 @@
 //! One pass over one ConfigMap's name.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -11,25 +10,15 @@ use kube::api::PartialObjectMeta;
 
 use super::config_map::{Stored, Written};
 use super::events::Notice;
+use super::key::{ConfigMapKey, Link};
+use super::memory::Memory;
 use super::plan::{self, Claim};
 use super::policy::Policy;
 use super::queue::Done;
 use super::status::{self, Observed};
 use super::workload::Workload;
-use super::{Context, Key, apply, describe, pod, stamp};
-use crate::api::{OdrlPolicy, WorkloadState};
-
-/// Our own last reads and writes, which the caches may not show yet. Losing it costs requests, never a restart.
-#[derive(Default)]
-pub struct Memory {
-    stored: Option<Stored>,
-    /// Something in admission changed our last write. Writing again would trigger a pass that does the same.
-    was_altered: bool,
-    /// By workload UID: the stamp that we applied, and the generation that it made.
-    stamped: HashMap<String, (String, i64)>,
-    /// By policy UID: the resource version that our status write replaced.
-    superseded: HashMap<String, String>,
-}
+use super::{Context, apply, describe};
+use crate::api::OdrlPolicy;
 
 enum Failure {
     /// What was observed is out of date.
@@ -46,18 +35,15 @@ impl From<kube::Error> for Failure {
     }
 }
 
-pub async fn reconcile(context: Arc<Context>, key: Key, mut memory: Memory) -> Done<Memory> {
+pub async fn reconcile(context: Arc<Context>, key: ConfigMapKey, mut memory: Memory) -> Done<Memory> {
     context.caches.current().await;
-    let mut policies = context.caches.policies.concerning(&key);
+    let mut policies = context.caches.policies.linked_to(&key.namespace, &key.link());
     if policies.is_empty() {
         return Done::Forget;
     }
     // A missing ConfigMap goes to the policy that held it, or else to the oldest.
     policies.sort_by_key(|policy| (policy.status.config_map.is_none(), policy.created));
-    memory
-        .superseded
-        .retain(|uid, version| policies.iter().any(|it| it.uid == *uid && it.resource_version == *version));
-    if !memory.superseded.is_empty() {
+    if memory.awaits_own_status(&policies) {
         // The watch has yet to bring our own status write, and then triggers the next pass.
         return Done::Settled(memory);
     }
@@ -87,7 +73,7 @@ pub async fn reconcile(context: Arc<Context>, key: Key, mut memory: Memory) -> D
 
 struct Pass<'a> {
     context: &'a Context,
-    key: &'a Key,
+    key: &'a ConfigMapKey,
     policy: &'a Policy,
     last_holder: Option<&'a str>,
     memory: &'a mut Memory,
@@ -109,7 +95,7 @@ impl Pass<'_> {
                 }
                 Err(stale) => return Err(stale),
             }
-            stored = self.memory.stored.clone().map(|stored| plan::distrust_if_once_damaged(policy, stored));
+            stored = self.memory.config_map.clone().map(|stored| plan::distrust_if_once_damaged(policy, stored));
         }
 
         let claim = Claim::new(policy, stored.as_ref(), rival.as_deref());
@@ -131,27 +117,28 @@ impl Pass<'_> {
 
     /// Fetched only when the watch shows another version than the one last seen.
     async fn observe_config_map(&mut self) -> kube::Result<Option<Stored>> {
-        let watched = self.context.caches.config_maps.get(self.key);
-        if watched.as_ref().map(|it| &it.resource_version) != self.memory.stored.as_ref().map(|it| &it.resource_version)
+        let watched = self.context.caches.config_maps.get(&self.key.namespace, &self.key.name);
+        if watched.as_ref().map(|it| &it.resource_version)
+            != self.memory.config_map.as_ref().map(|it| &it.resource_version)
         {
             let api: Api<ConfigMap> = Api::namespaced(self.context.client.clone(), &self.key.namespace);
-            self.memory.stored = api.get_opt(&self.key.name).await?.as_ref().map(Stored::new);
+            self.memory.config_map = api.get_opt(&self.key.name).await?.as_ref().map(Stored::new);
         }
-        Ok(self.memory.stored.clone())
+        Ok(self.memory.config_map.clone())
     }
 
     async fn write_config_map(&mut self, write: &plan::Write<'_>) -> Result<(), Failure> {
-        let dry_runs: &[bool] = if self.memory.was_altered { &[true, false] } else { &[false] };
+        let dry_runs: &[bool] = if self.memory.admission_alters_writes { &[true, false] } else { &[false] };
         for &dry_run in dry_runs {
             let stored = apply::config_map(&self.context.client, self.policy, write, dry_run).await?;
-            let revision = stored.written.as_ref().map(|written| &written.revision);
-            self.memory.was_altered = write.config.is_some_and(|config| revision != Some(&config.revision))
+            let revision = stored.written.as_ref().map(|written| &written.stamp.revision);
+            self.memory.admission_alters_writes = write.config.is_some_and(|config| revision != Some(&config.revision))
                 || stored.holder.as_ref() != Some(&self.policy.name)
                 || plan::deletion_policy_is_pending(self.policy, Claim::Ours(&stored));
             if !dry_run {
-                self.memory.stored = Some(stored);
+                self.memory.config_map = Some(stored);
             }
-            if self.memory.was_altered {
+            if self.memory.admission_alters_writes {
                 return Err(Failure::Api("something in admission changes what is written".to_owned()));
             }
         }
@@ -168,9 +155,9 @@ impl Pass<'_> {
         let Some(holder) = holder.filter(|name| *name != self.policy.name && crate::api::is_object_name(name)) else {
             return Ok(None);
         };
-        let key = Key { namespace: self.key.namespace.clone(), name: holder.to_owned() };
-        let exists = self.context.caches.policies.get(&key).is_some() || self.live_policy(holder).await?.is_some();
-        Ok(exists.then_some(key.name))
+        let exists = self.context.caches.policies.get(&self.key.namespace, holder).is_some()
+            || self.live_policy(holder).await?.is_some();
+        Ok(exists.then(|| holder.to_owned()))
     }
 
     /// A write that no new spec asked for is a repair. But the ConfigMap may have changed because the policy did, or was
@@ -188,33 +175,22 @@ impl Pass<'_> {
 
     /// As cached, with our own patches on top.
     fn workloads(&mut self) -> Vec<Workload> {
-        let cached = self.context.caches.workloads.iter().flat_map(|cache| cache.concerning(self.key));
+        let caches = self.context.caches.workloads.iter();
+        let cached = caches.flat_map(|cache| cache.linked_to(&self.key.namespace, &self.key.link()));
         let mut workloads: Vec<Workload> = cached.map(Arc::unwrap_or_clone).collect();
-        let mut unseen = HashMap::new();
-        for workload in &mut workloads {
-            let patch = self.memory.stamped.remove(&workload.uid);
-            if let Some((applied, generation)) = patch.filter(|(_, generation)| *generation > workload.generation) {
-                workload.mounts.stamps = vec![(stamp::annotation(&self.key.name), applied.clone())];
-                workload.rollout = WorkloadState::RollingOut;
-                unseen.insert(workload.uid.clone(), (applied, generation));
-            }
-        }
-        self.memory.stamped = unseen;
+        self.memory.apply_unseen_stamps(&self.key.name, &mut workloads);
         workloads
     }
 
     /// One workload that refuses the patch holds up no other.
     async fn stamp_workloads(&mut self, written: &Written) -> Result<(), Failure> {
         let mut result = Ok(());
-        for workload in self.workloads().iter().filter(|it| !it.mounts.carries(&self.key.name, &written.stamp)) {
+        for workload in self.workloads().iter().filter(|it| it.stamps.of(&self.key.name) != Some(&written.stamp)) {
             match apply::stamp(&self.context.client, self.policy, workload, &written.stamp).await.map_err(Failure::from)
             {
-                Ok(generation) => {
-                    _ = self.memory.stamped.insert(workload.uid.clone(), (written.stamp.clone(), generation))
-                }
+                Ok(generation) => self.memory.stamped(workload, &written.stamp, generation),
                 Err(Failure::Api(cause)) => {
-                    let kind = workload.kind.resource().kind;
-                    result = result.and(Err(Failure::Api(format!("Cannot roll {kind} {}: {cause}", workload.name))));
+                    result = result.and(Err(Failure::Api(format!("Cannot roll {}: {cause}", workload.name))));
                 }
                 Err(stale) => result = result.and(Err(stale)),
             }
@@ -224,11 +200,11 @@ impl Pass<'_> {
 
     async fn report(&mut self, claim: Claim<'_>, failure: Option<&str>) -> Result<(), Failure> {
         let (context, policy) = (self.context, self.policy);
-        let (workloads, mut pods) = (self.workloads(), context.caches.pods.concerning(self.key));
+        let (workloads, mut pods) =
+            (self.workloads(), context.caches.pods.linked_to(&self.key.namespace, &self.key.link()));
         // Pods from before their workload mounted this ConfigMap serve some other config.
         for workload in &workloads {
-            let name = pod::owner_entry(&workload.kind.resource().kind, &workload.name);
-            let leaving = context.caches.pods.concerning(&Key { namespace: self.key.namespace.clone(), name });
+            let leaving = context.caches.pods.linked_to(&self.key.namespace, &Link::Owner(workload.name.clone()));
             pods.extend(leaving.into_iter().filter(|pod| !pod.mounts(&self.key.name)));
         }
         let observed = Observed { policy, claim, workloads: &workloads, pods: &pods, failure };
@@ -237,7 +213,7 @@ impl Pass<'_> {
             return Ok(());
         }
         if apply::status(&context.client, policy, &status).await? != policy.resource_version {
-            self.memory.superseded.insert(policy.uid.clone(), policy.resource_version.clone());
+            self.memory.wrote_status(policy);
         }
         if let Some(notice) = Notice::of_change(&policy.status, &status).filter(|_| !policy.suspend) {
             notice.publish(context, policy).await;

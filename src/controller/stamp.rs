@@ -3,6 +3,9 @@
 //! A container that restarts loads whatever the ConfigMap holds then. With the bare revision, going from A to B and back
 //! could roll nothing and leave B loaded.
 
+use std::collections::BTreeMap;
+use std::fmt;
+
 use k8s_openapi::jiff::Timestamp;
 
 use crate::text;
@@ -10,14 +13,54 @@ use crate::text;
 const POD_ANNOTATION_PREFIX: &str = "stamp.odrl-operator.dev/";
 const MAX_ANNOTATION_NAME: usize = 63;
 
-pub fn new(revision: &str, now: Timestamp) -> String {
-    format!("{revision}.{}", now.as_nanosecond())
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stamp {
+    pub revision: String,
+    /// Nanoseconds since 1970, by the operator's clock.
+    pub serial: i64,
 }
 
-/// The revision, and when the operator made the stamp.
-pub fn parse(stamp: &str) -> Option<(&str, Timestamp)> {
-    let (revision, nanoseconds) = stamp.split_once('.')?;
-    Some((revision, Timestamp::from_nanosecond(nanoseconds.parse::<i64>().ok()?.into()).ok()?))
+impl Stamp {
+    pub fn new(revision: &str, now: Timestamp) -> Self {
+        Self { revision: revision.to_owned(), serial: now.as_nanosecond().try_into().unwrap_or_default() }
+    }
+
+    pub fn parse(text: &str) -> Option<Self> {
+        let (revision, serial) = text.split_once('.')?;
+        Some(Self { revision: revision.to_owned(), serial: serial.parse().ok()? }).filter(|it| it.to_string() == text)
+    }
+
+    pub fn time(&self) -> Timestamp {
+        Timestamp::from_nanosecond(self.serial.into()).unwrap_or_default()
+    }
+}
+
+impl fmt::Display for Stamp {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}.{}", self.revision, self.serial)
+    }
+}
+
+/// The stamps on a pod or a pod template, each with its annotation.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Stamps(Vec<(String, Stamp)>);
+
+impl Stamps {
+    pub fn among(annotations: Option<&BTreeMap<String, String>>) -> Self {
+        let ours = annotations.into_iter().flatten().filter(|(key, _)| key.starts_with(POD_ANNOTATION_PREFIX));
+        Self(ours.filter_map(|(key, value)| Some((key.clone(), Stamp::parse(value)?))).collect())
+    }
+
+    pub fn of(&self, config_map: &str) -> Option<&Stamp> {
+        let wanted = annotation(config_map);
+        self.0.iter().find(|(key, _)| *key == wanted).map(|(_, stamp)| stamp)
+    }
+
+    pub fn set(&mut self, config_map: &str, stamp: Stamp) {
+        let key = annotation(config_map);
+        self.0.retain(|(other, _)| *other != key);
+        self.0.push((key, stamp));
+    }
 }
 
 /// A ConfigMap's name cut to fit an annotation's. No name holds `_`, so a cut one never equals a whole one.
@@ -32,10 +75,6 @@ fn short_name(config_map: &str) -> String {
 /// Where a pod template carries this ConfigMap's stamp.
 pub fn annotation(config_map: &str) -> String {
     format!("{POD_ANNOTATION_PREFIX}{}", short_name(config_map))
-}
-
-pub fn is_annotation(key: &str) -> bool {
-    key.starts_with(POD_ANNOTATION_PREFIX)
 }
 
 /// One for each ConfigMap: an apply removes whatever else its manager set before.
@@ -54,7 +93,8 @@ mod tests {
         assert_eq!(annotation(&"a".repeat(64)), format!("stamp.odrl-operator.dev/{}_ffe054fe7ae0cb6d", "a".repeat(46)));
         assert_eq!(field_manager("library"), "odrl-operator/library");
         let time = Timestamp::from_second(1_800_000_000).unwrap();
-        assert_eq!(new("0123456789abcdef", time), "0123456789abcdef.1800000000000000000");
-        assert_eq!(parse("0123456789abcdef.1800000000000000000"), Some(("0123456789abcdef", time)));
+        let stamp = Stamp::new("0123456789abcdef", time);
+        assert_eq!(stamp.to_string(), "0123456789abcdef.1800000000000000000");
+        assert_eq!(Stamp::parse("0123456789abcdef.1800000000000000000"), Some(stamp));
     }
 }

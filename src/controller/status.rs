@@ -9,6 +9,7 @@ use super::config_map::Written;
 use super::plan::{self, Claim};
 use super::pod::MountingPod;
 use super::policy::Policy;
+use super::reason::{Phase, Reason};
 use super::workload::Workload;
 use crate::api::{ConfigMapStatus, OdrlPolicyStatus, WorkloadState, WorkloadStatus};
 use crate::text;
@@ -24,16 +25,8 @@ pub struct Observed<'a> {
     pub failure: Option<&'a str>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Phase {
-    Ready,
-    Reconciling,
-    Stalled,
-    Suspended,
-}
-
-/// With the reason and the message.
-type Verdict = (Phase, &'static str, String);
+/// With its message.
+type Verdict = (Reason, String);
 
 struct Progress<'a> {
     workloads: Vec<WorkloadStatus>,
@@ -44,9 +37,9 @@ impl<'a> Progress<'a> {
     fn new(observed: &Observed<'a>) -> Self {
         let (config_map, written) = (&observed.policy.config_map, observed.claim.written());
         let workloads = observed.workloads.iter().map(|workload| {
-            let stamped = written.is_some_and(|written| workload.mounts.carries(config_map, &written.stamp));
+            let stamped = written.is_some_and(|written| workload.stamps.of(config_map) == Some(&written.stamp));
             let state = if stamped { workload.rollout } else { WorkloadState::NotStamped };
-            WorkloadStatus { kind: workload.kind.resource().kind, name: workload.name.clone(), state }
+            WorkloadStatus { kind: workload.name.kind.to_string(), name: workload.name.name.clone(), state }
         });
         let is_old = |pod: &&MountingPod| written.is_some_and(|written| pod.predates(config_map, written));
         Self {
@@ -67,7 +60,7 @@ impl<'a> Progress<'a> {
     /// A rollout's own pods are left out while it runs, or each would cost a status write.
     fn named_pods(&self) -> impl Iterator<Item = &String> {
         let done = self.workloads_done();
-        self.old_pods.iter().filter(move |pod| done || !pod.rollable).map(|pod| &pod.name)
+        self.old_pods.iter().filter(move |pod| done || pod.owner.is_none()).map(|pod| &pod.name)
     }
 }
 
@@ -79,8 +72,10 @@ pub fn derive(observed: &Observed, now: Timestamp) -> OdrlPolicyStatus {
         Claim::Ours(stored) => Some(ConfigMapStatus {
             name: policy.config_map.clone(),
             uid: stored.uid.clone(),
-            revision: written.map(|written| written.revision.clone()),
-            stamp: written.map(|written| written.stamp.clone()).or_else(|| previous.config_map.as_ref()?.stamp.clone()),
+            revision: written.map(|written| written.stamp.revision.clone()),
+            stamp: written
+                .map(|written| written.stamp.to_string())
+                .or_else(|| previous.config_map.as_ref()?.stamp.clone()),
         }),
         Claim::Absent => previous.config_map.clone().map(|held| ConfigMapStatus { revision: None, ..held }),
         _ => None,
@@ -91,9 +86,12 @@ pub fn derive(observed: &Observed, now: Timestamp) -> OdrlPolicyStatus {
         |now: &WorkloadStatus| previous.workloads.iter().any(|was| (&was.kind, &was.name) == (&now.kind, &now.name));
     let stays = same_write && previous.revision.is_some() && progress.workloads.iter().all(was_listed);
     let rolled = progress.workloads_done() || stays;
-    let revision = written.filter(|_| rolled && progress.old_pods.is_empty()).map(|written| written.revision.clone());
+    let revision =
+        written.filter(|_| rolled && progress.old_pods.is_empty()).map(|written| written.stamp.revision.clone());
     let grants = match &policy.build.result {
-        Ok((config, grants)) if written.is_some_and(|written| written.revision == config.revision) => Some(*grants),
+        Ok((config, grants)) if written.is_some_and(|written| written.stamp.revision == config.revision) => {
+            Some(*grants)
+        }
         _ => previous.grants.filter(|_| same_write),
     };
     OdrlPolicyStatus {
@@ -115,26 +113,24 @@ fn judge(observed: &Observed, progress: &Progress, in_force: Option<&str>) -> Ve
     let wanted = match &policy.build.result {
         Ok((config, _)) => &config.revision,
         Err(refusal) => {
-            return (Phase::Stalled, "Refused", format!("{} {refusal}", after_refusal(name, claim, in_force)));
+            return (Reason::Refused, format!("{} {refusal}", after_refusal(name, claim, in_force)));
         }
     };
     let conflict = |obstacle: &str| {
         let message = format!("ConfigMap {name} {obstacle}, and is left alone. This clears by itself once it is free.");
-        (Phase::Stalled, "Conflict", message)
+        (Reason::Conflict, message)
     };
-    match (claim, claim.written().filter(|written| written.revision == *wanted), failure) {
+    match (claim, claim.written().filter(|written| written.stamp.revision == *wanted), failure) {
         (Claim::Foreign, ..) => conflict("was not made by the operator"),
         (Claim::HeldBy(holder), ..) => conflict(&format!("is held by OdrlPolicy {holder}")),
-        (_, _, Some(failure)) => (Phase::Reconciling, "WriteFailed", text::shorten(failure, 1000)),
-        (_, Some(_), None) if plan::deletion_policy_is_pending(policy, claim) => (
-            Phase::Suspended,
-            "Suspended",
-            "The policy is suspended, so its deletionPolicy is not in effect.".to_owned(),
-        ),
+        (_, _, Some(failure)) => (Reason::WriteFailed, text::shorten(failure, 1000)),
+        (_, Some(_), None) if plan::deletion_policy_is_pending(policy, claim) => {
+            (Reason::Suspended, "The policy is suspended, so its deletionPolicy is not in effect.".to_owned())
+        }
         (_, Some(written), None) => judge_rollout(observed, progress, written),
         (_, None, None) => {
             let message = format!("The policy is suspended, and ConfigMap {name} does not hold revision {wanted}.");
-            (Phase::Suspended, "Suspended", message)
+            (Reason::Suspended, message)
         }
     }
 }
@@ -144,7 +140,7 @@ fn after_refusal(config_map: &str, claim: Claim, in_force: Option<&str>) -> Stri
     let outcome = match (claim, claim.written(), in_force) {
         (_, _, Some(revision)) => format!("revision {revision} stays in force"),
         (_, Some(written), None) => {
-            format!("revision {} stays in the ConfigMap, not yet on every pod", written.revision)
+            format!("revision {} stays in the ConfigMap, not yet on every pod", written.stamp.revision)
         }
         (Claim::Ours(_), None, None) => format!("ConfigMap {config_map} has been edited and {nothing_to_restore}"),
         (Claim::Absent, ..) => format!("ConfigMap {config_map} is missing and {nothing_to_restore}"),
@@ -154,57 +150,54 @@ fn after_refusal(config_map: &str, claim: Claim, in_force: Option<&str>) -> Stri
 }
 
 fn judge_rollout(observed: &Observed, progress: &Progress, written: &Written) -> Verdict {
-    let revision = &written.revision;
+    let revision = &written.stamp.revision;
     let unstamped = if observed.policy.suspend {
-        (Phase::Suspended, "Suspended", "not rolled while the policy is suspended")
+        (Reason::Suspended, "not rolled while the policy is suspended")
     } else {
-        (Phase::Reconciling, "RollingOut", "about to roll")
+        (Reason::RollingOut, "about to roll")
     };
     let obstacles = [
-        (WorkloadState::DeadlineExceeded, (Phase::Stalled, "RolloutStalled", "progress deadline exceeded")),
+        (WorkloadState::DeadlineExceeded, (Reason::RolloutStalled, "progress deadline exceeded")),
         (WorkloadState::NotStamped, unstamped),
-        (WorkloadState::Paused, (Phase::Reconciling, "RolloutHeld", "paused; resume to roll")),
-        (WorkloadState::OnDelete, (Phase::Reconciling, "RolloutHeld", "OnDelete strategy; delete the old pods")),
-        (WorkloadState::Partitioned, (Phase::Reconciling, "RolloutHeld", "a partition keeps old pods")),
-        (WorkloadState::RollingOut, (Phase::Reconciling, "RollingOut", "rolling out")),
+        (WorkloadState::Paused, (Reason::RolloutHeld, "paused; resume to roll")),
+        (WorkloadState::OnDelete, (Reason::RolloutHeld, "OnDelete strategy; delete the old pods")),
+        (WorkloadState::Partitioned, (Reason::RolloutHeld, "a partition keeps old pods")),
+        (WorkloadState::RollingOut, (Reason::RollingOut, "rolling out")),
     ];
-    for (state, (phase, reason, problem)) in obstacles {
+    for (state, (reason, problem)) in obstacles {
         if let Some(names) = progress.names(state) {
-            return (phase, reason, format!("Revision {revision} waits for {names}: {problem}."));
+            return (reason, format!("Revision {revision} waits for {names}: {problem}."));
         }
     }
     let staying: Vec<_> = progress.old_pods.iter().filter(|pod| !pod.terminating).map(|pod| &pod.name).collect();
     if !staying.is_empty() {
         let pods = text::some_of(staying);
         let message = format!("Pods from before revision {revision} cannot be rolled; delete or restart {pods}.");
-        (Phase::Reconciling, "OldPodsRemain", message)
+        (Reason::OldPodsRemain, message)
     } else if !progress.old_pods.is_empty() {
-        (Phase::Reconciling, "RollingOut", format!("Revision {revision} waits for old pods to stop."))
+        (Reason::RollingOut, format!("Revision {revision} waits for old pods to stop."))
     } else if observed.pods.is_empty() && progress.workloads.is_empty() {
         let name = &observed.policy.config_map;
-        (Phase::Ready, "NotMounted", format!("ConfigMap {name} holds revision {revision}, but nothing mounts it."))
+        (Reason::NotMounted, format!("ConfigMap {name} holds revision {revision}, but nothing mounts it."))
     } else if !progress.workloads.is_empty()
         && progress.workloads.iter().all(|it| it.state == WorkloadState::ScaledToZero)
     {
-        (
-            Phase::Ready,
-            "ScaledToZero",
-            format!("Every workload is scaled to zero, and will start with revision {revision}."),
-        )
+        (Reason::ScaledToZero, format!("Every workload is scaled to zero, and will start with revision {revision}."))
     } else {
-        (Phase::Ready, "RolledOut", format!("Revision {revision} is in force on every pod."))
+        (Reason::RolledOut, format!("Revision {revision} is in force on every pod."))
     }
 }
 
 /// kstatus wants `Reconciling` and `Stalled` present only while they are true.
-fn conditions(policy: &Policy, (phase, reason, message): Verdict, now: Timestamp) -> Vec<Condition> {
+fn conditions(policy: &Policy, (reason, message): Verdict, now: Timestamp) -> Vec<Condition> {
+    let phase = reason.phase();
     let condition = |type_: &str, holds: bool| {
         let status = if holds { "True" } else { "False" };
         let unchanged = policy.status.conditions.iter().find(|was| was.type_ == type_ && was.status == status);
         Condition {
             type_: type_.to_owned(),
             status: status.to_owned(),
-            reason: reason.to_owned(),
+            reason: <&str>::from(reason).to_owned(),
             message: message.clone(),
             observed_generation: Some(policy.generation),
             last_transition_time: unchanged.map_or(Time(now), |was| was.last_transition_time.clone()),

@@ -13,13 +13,14 @@ use kube::runtime::watcher::{self, Event, watcher};
 use kube::{Api, Client, Resource, ResourceExt};
 use serde::de::DeserializeOwned;
 
+use super::Context;
 use super::cache::{Cache, Summary};
 use super::config_map::Version;
+use super::key::{ConfigMapKey, Link, ObjectKey};
 use super::pod::MountingPod;
 use super::policy::Policy;
 use super::queue::Triggers;
-use super::workload::{Kind, Workload};
-use super::{Context, Key};
+use super::workload::{Kind, Workload, WorkloadName};
 use crate::api::OdrlPolicy;
 
 const SHORTEST_PAUSE: Duration = Duration::from_millis(250);
@@ -48,12 +49,18 @@ impl Caches {
         }
     }
 
-    /// For a key that names a workload, the ConfigMaps that it mounts. Otherwise the key itself.
-    fn config_maps_behind(&self, key: Key) -> Vec<Key> {
-        let Some((_, name)) = key.name.split_once('/') else { return vec![key] };
-        let in_namespace = |name: &str| Key { namespace: key.namespace.clone(), name: name.to_owned() };
-        let workloads: Vec<_> = self.workloads.iter().filter_map(|cache| cache.get(&in_namespace(name))).collect();
-        workloads.iter().flat_map(|workload| &workload.mounts.config_maps).map(|name| in_namespace(name)).collect()
+    pub fn workload(&self, namespace: &str, name: &WorkloadName) -> Option<Arc<Workload>> {
+        let (_, cache) = Kind::ALL.iter().zip(&self.workloads).find(|(kind, _)| **kind == name.kind)?;
+        cache.get(namespace, &name.name)
+    }
+
+    /// The ConfigMaps to look at again when something with this link has changed.
+    fn config_maps_behind(&self, namespace: &str, link: Link) -> Vec<ConfigMapKey> {
+        let names = match link {
+            Link::ConfigMap(name) => vec![name],
+            Link::Owner(owner) => self.workload(namespace, &owner).map(|it| it.config_maps.clone()).unwrap_or_default(),
+        };
+        names.into_iter().map(|name| ConfigMapKey { namespace: namespace.to_owned(), name }).collect()
     }
 }
 
@@ -72,10 +79,13 @@ pub async fn all(context: &Context, namespace: Option<&str>, triggers: &Triggers
         Some(namespace) => Api::namespaced_with(client.clone(), namespace, &resource),
         None => Api::all_with(client.clone(), &resource),
     };
-    let claimed = |config_maps: BTreeSet<Key>| {
-        let config_maps = config_maps.into_iter().flat_map(|key| caches.config_maps_behind(key));
-        let claimed = config_maps.filter(|key| !caches.policies.concerning(key).is_empty());
-        claimed.for_each(|key| _ = triggers.send(key));
+    let trigger = |namespace: &str, link| {
+        caches.config_maps_behind(namespace, link).into_iter().for_each(|key| _ = triggers.send(key))
+    };
+    let claimed = |namespace: &str, link| {
+        let keys = caches.config_maps_behind(namespace, link).into_iter();
+        keys.filter(|key| !caches.policies.linked_to(namespace, &key.link()).is_empty())
+            .for_each(|key| _ = triggers.send(key));
     };
     let workloads = Kind::ALL.into_iter().zip(&caches.workloads).map(|(kind, cache)| {
         follow(
@@ -87,7 +97,6 @@ pub async fn all(context: &Context, namespace: Option<&str>, triggers: &Triggers
         )
     });
     let config_maps = typed::<PartialObjectMeta<ConfigMap>>(client, namespace);
-    let trigger = |config_maps: BTreeSet<Key>| config_maps.into_iter().for_each(|key| _ = triggers.send(key));
     tokio::join!(
         follow(policies, 20, &caches.policies, |object, previous| Policy::new(object, previous, metrics), trigger),
         follow(config_maps, 50, &caches.config_maps, |it, _| async move { Some(Version::new(&it)) }, claimed),
@@ -108,11 +117,13 @@ async fn follow<K, T: Summary, F: Future<Output = Option<T>>>(
     page_size: u32,
     cache: &Cache<T>,
     summarise: impl Fn(K, Option<Arc<T>>) -> F,
-    changed: impl Fn(BTreeSet<Key>),
+    changed: impl Fn(&str, Link),
 ) where
     K: Resource + Clone + DeserializeOwned + Debug + Send + 'static,
 {
-    let key_of = |object: &K| Key { namespace: object.namespace().unwrap_or_default(), name: object.name_any() };
+    let key_of = |object: &K| ObjectKey { namespace: object.namespace().unwrap_or_default(), name: object.name_any() };
+    let store =
+        |key: &ObjectKey, summary| cache.set(key, summary).into_iter().for_each(|link| changed(&key.namespace, link));
     let url = api.resource_url().to_owned();
     let mut pause = SHORTEST_PAUSE;
     // After an error the watcher resumes without a sign, so it is started anew: its list tells when it is current.
@@ -125,12 +136,12 @@ async fn follow<K, T: Summary, F: Future<Output = Option<T>>>(
                 Some(Ok(Event::InitApply(object) | Event::Apply(object))) => {
                     let key = key_of(&object);
                     unlisted.remove(&key);
-                    let summary = summarise(object, cache.get(&key)).await;
-                    changed(cache.set(&key, summary));
+                    let summary = summarise(object, cache.get(&key.namespace, &key.name)).await;
+                    store(&key, summary);
                 }
-                Some(Ok(Event::Delete(object))) => changed(cache.set(&key_of(&object), None)),
+                Some(Ok(Event::Delete(object))) => store(&key_of(&object), None),
                 Some(Ok(Event::InitDone)) => {
-                    std::mem::take(&mut unlisted).iter().for_each(|key| changed(cache.set(key, None)));
+                    std::mem::take(&mut unlisted).iter().for_each(|key| store(key, None));
                     cache.is_current.send_replace(true);
                 }
                 Some(Err(error)) => break error,

@@ -1,5 +1,7 @@
 //! Deployments, StatefulSets and DaemonSets, and how far their rollouts are.
 
+use std::fmt;
+
 use k8s_openapi::api::apps::v1::{DaemonSet, Deployment, StatefulSet};
 use k8s_openapi::api::core::v1::PodTemplateSpec;
 use kube::api::{ApiResource, Object};
@@ -7,10 +9,12 @@ use kube::{Api, Client};
 use serde::Deserialize;
 
 use super::cache::Summary;
-use super::pod::Mounts;
+use super::key::Link;
+use super::pod;
+use super::stamp::Stamps;
 use crate::api::WorkloadState;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
 pub enum Kind {
     Deployment,
     StatefulSet,
@@ -81,20 +85,32 @@ impl Kind {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Workload {
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct WorkloadName {
     pub kind: Kind,
     pub name: String,
+}
+
+impl fmt::Display for WorkloadName {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{} {}", self.kind, self.name)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Workload {
+    pub name: WorkloadName,
     pub uid: String,
     pub generation: i64,
-    pub mounts: Mounts,
+    pub config_maps: Vec<String>,
+    pub stamps: Stamps,
     /// Towards its current template, whichever stamp that has.
     pub rollout: WorkloadState,
 }
 
 impl Summary for Workload {
-    fn index_entries(&self) -> &[String] {
-        &self.mounts.config_maps
+    fn links(&self) -> Vec<Link> {
+        self.config_maps.iter().cloned().map(Link::ConfigMap).collect()
     }
 }
 
@@ -103,13 +119,13 @@ impl Workload {
     pub fn new(kind: Kind, object: WorkloadObject) -> Option<Self> {
         let WorkloadObject { metadata, spec, status, .. } = object;
         let generation = metadata.generation.filter(|_| metadata.deletion_timestamp.is_none())?;
-        let mounts = Mounts::new(spec.template.metadata.as_ref()?, spec.template.spec.as_ref()?);
+        let config_maps = pod::mounted_config_maps(spec.template.spec.as_ref()?);
         Some(Self {
-            kind,
-            name: metadata.name?,
+            name: WorkloadName { kind, name: metadata.name? },
             uid: metadata.uid?,
             generation,
-            mounts: Some(mounts).filter(|mounts| !mounts.config_maps.is_empty())?,
+            config_maps: Some(config_maps).filter(|names| !names.is_empty())?,
+            stamps: Stamps::among(spec.template.metadata.as_ref()?.annotations.as_ref()),
             rollout: rollout(kind, generation, &spec, &status.unwrap_or_default()),
         })
     }

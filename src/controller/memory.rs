@@ -1,0 +1,61 @@
+//! What one pass tells the next: our own last reads and writes, which the caches may not show yet.
+//!
+//! Losing it costs requests, never a restart.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::config_map::Stored;
+use super::policy::Policy;
+use super::stamp::Stamp;
+use super::workload::Workload;
+use crate::api::WorkloadState;
+
+#[derive(Default)]
+pub struct Memory {
+    /// As we last read or wrote it.
+    pub config_map: Option<Stored>,
+    /// Something in admission changed our last write. Writing again would trigger a pass that does the same.
+    pub admission_alters_writes: bool,
+    /// By workload UID.
+    stamp_patches: HashMap<String, StampPatch>,
+    /// By policy UID: the resource version that our status write replaced.
+    replaced_versions: HashMap<String, String>,
+}
+
+struct StampPatch {
+    stamp: Stamp,
+    /// The workload's generation that the patch made.
+    generation: i64,
+}
+
+impl Memory {
+    pub fn stamped(&mut self, workload: &Workload, stamp: &Stamp, generation: i64) {
+        self.stamp_patches.insert(workload.uid.clone(), StampPatch { stamp: stamp.clone(), generation });
+    }
+
+    /// Adds our patches to the workloads that the cache still shows without them, and forgets the other patches.
+    pub fn apply_unseen_stamps(&mut self, config_map: &str, workloads: &mut [Workload]) {
+        let mut patches = std::mem::take(&mut self.stamp_patches);
+        for workload in workloads {
+            let unseen = patches.remove(&workload.uid).filter(|patch| patch.generation > workload.generation);
+            if let Some(patch) = unseen {
+                workload.stamps.set(config_map, patch.stamp.clone());
+                workload.rollout = WorkloadState::RollingOut;
+                self.stamp_patches.insert(workload.uid.clone(), patch);
+            }
+        }
+    }
+
+    pub fn wrote_status(&mut self, policy: &Policy) {
+        self.replaced_versions.insert(policy.uid.clone(), policy.resource_version.clone());
+    }
+
+    /// Whether the cache still shows a policy as it was before our last status write.
+    pub fn awaits_own_status(&mut self, cached: &[Arc<Policy>]) -> bool {
+        let is_cached =
+            |uid: &str, version: &str| cached.iter().any(|it| it.uid == uid && it.resource_version == version);
+        self.replaced_versions.retain(|uid, version| is_cached(uid, version));
+        !self.replaced_versions.is_empty()
+    }
+}

@@ -1,0 +1,39 @@
+//! The reasons of a policy's conditions. Users match on these names, and `docs/status.md` explains each.
+
+#[derive(Clone, Copy, Debug, PartialEq, strum::IntoStaticStr)]
+pub enum Reason {
+    RolledOut,
+    NotMounted,
+    ScaledToZero,
+    RollingOut,
+    RolloutHeld,
+    OldPodsRemain,
+    WriteFailed,
+    Refused,
+    Conflict,
+    RolloutStalled,
+    Suspended,
+}
+
+/// Which conditions are true.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Phase {
+    Ready,
+    /// Waiting may help.
+    Reconciling,
+    /// Someone must act.
+    Stalled,
+    /// None of them.
+    Suspended,
+}
+
+impl Reason {
+    pub fn phase(self) -> Phase {
+        match self {
+            Self::RolledOut | Self::NotMounted | Self::ScaledToZero => Phase::Ready,
+            Self::RollingOut | Self::RolloutHeld | Self::OldPodsRemain | Self::WriteFailed => Phase::Reconciling,
+            Self::Refused | Self::Conflict | Self::RolloutStalled => Phase::Stalled,
+            Self::Suspended => Phase::Suspended,
+        }
+    }
+}
