@@ -19,7 +19,7 @@ bench: cluster-tools
 lint: cluster-tools
 	cargo fmt --check
 	cargo clippy --locked --all-targets --test cluster -- -D warnings
-	shellcheck .ci/run deploy/generate tests/cluster-tools/build
+	shellcheck src/probe/odrl-probe.sh .ci/run deploy/generate tests/cluster-tools/build
 	yamllint --strict .
 	actionlint .github/workflows/*.yaml deploy/github/*.yaml
 	hadolint Dockerfile

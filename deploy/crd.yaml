@@ -21,6 +21,10 @@ spec:
         - jsonPath: ".status.conditions[?(@.type==\"Ready\")].status"
           name: Ready
           type: string
+        - jsonPath: ".status.conditions[?(@.type==\"Verified\")].status"
+          name: Verified
+          priority: 1
+          type: string
         - jsonPath: ".status.conditions[?(@.type==\"Ready\")].reason"
           name: Reason
           type: string
@@ -81,6 +85,9 @@ spec:
                   description: The ODRL policy, as N-Triples or Turtle.
                   minLength: 1
                   type: string
+                requireVerified:
+                  description: Ready waits for the Verified condition, and for at least one workload that mounts the ConfigMap.
+                  type: boolean
                 server:
                   description: "sparql-parser's other settings. What is unset keeps the server's own default."
                   properties:
@@ -109,7 +116,8 @@ spec:
                     include:
                       description: |-
                         Names of further .lisp files that you mount in /config. They load after these settings and before the ACL, which
-                        replaces any ACL they define. The operator neither checks nor watches them.
+                        replaces any ACL they define. No config is written while a workload visibly lacks one, but
+                        the operator never reads them.
                       items:
                         maxLength: 253
                         pattern: "^[A-Za-z0-9_][A-Za-z0-9._-]*\\.lisp$"
@@ -148,7 +156,9 @@ spec:
                       nullable: true
                       type: integer
                     stringMaxSize:
-                      description: Literals longer than this are stored as files in /data, which replicas must then share. 0 means no limit.
+                      description: |-
+                        Literals longer than this are stored as files in /data, which replicas must then share. 0 means no limit,
+                        and then Virtuoso takes long literals that it cannot delete.
                       format: int32
                       minimum: 0.0
                       nullable: true
@@ -173,7 +183,7 @@ spec:
                     unwrittenDataActions:
                       description: |-
                         What happens when a triple fits no writable graph. The server's default is Log and Error. Without Error, the
-                        triple is dropped and the request succeeds.
+                        request still fails, unless its update has a GRAPH clause.
                       items:
                         enum:
                           - Log
@@ -194,7 +204,7 @@ spec:
               properties:
                 conditions:
                   default: []
-                  description: Ready, and while they hold, Reconciling or Stalled.
+                  description: Ready and Verified, and while they hold, Reconciling or Stalled.
                   items:
                     description: Condition contains details for one aspect of the current state of this API Resource.
                     properties:
@@ -297,6 +307,22 @@ spec:
                   format: int64
                   nullable: true
                   type: integer
+                hiddenPods:
+                  default: []
+                  description: Up to 20 pods that have the ConfigMap, and get their config.lisp from something else.
+                  items:
+                    properties:
+                      name:
+                        description: Its name.
+                        type: string
+                      uid:
+                        description: Its UID, by which it is known to need replacing even after what hid the config has gone.
+                        type: string
+                    required:
+                      - name
+                      - uid
+                    type: object
+                  type: array
                 observedGeneration:
                   default: -1
                   description: The generation that this status describes; -1 until the operator has seen the policy.

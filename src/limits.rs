@@ -32,8 +32,10 @@ pub const WRITE_ORDER_WORK: usize = 2_000_000;
 pub const ROUTING_WORK: usize = 20_000_000;
 /// Write grants that are compared in pairs by `import` and `explain`.
 pub const COMPARED_WRITERS: usize = 2_000;
-/// Kubernetes' limit for a ConfigMap, less room for the key.
-pub const CONFIG_BYTES: usize = MIB - 64;
+/// Kubernetes' limit for the values of a ConfigMap.
+pub const CONFIG_MAP_BYTES: usize = MIB;
+/// Less room for the key.
+pub const CONFIG_BYTES: usize = CONFIG_MAP_BYTES - 64;
 
 /// Atoms and lists in a `config.lisp`.
 pub const LISP_FORMS: usize = 500_000;

@@ -16,6 +16,7 @@ use super::OdrlPolicyStatus;
     status = "OdrlPolicyStatus",
     doc = "An ODRL access policy for sparql-parser. It is compiled to a ConfigMap, and the workloads that mount that ConfigMap are rolled.",
     printcolumn = r#"{"name":"Ready","type":"string","jsonPath":".status.conditions[?(@.type==\"Ready\")].status"}"#,
+    printcolumn = r#"{"name":"Verified","type":"string","priority":1,"jsonPath":".status.conditions[?(@.type==\"Verified\")].status"}"#,
     printcolumn = r#"{"name":"Reason","type":"string","jsonPath":".status.conditions[?(@.type==\"Ready\")].reason"}"#,
     printcolumn = r#"{"name":"Revision","type":"string","jsonPath":".status.revision"}"#,
     printcolumn = r#"{"name":"Grants","type":"integer","jsonPath":".status.grants"}"#,
@@ -39,6 +40,10 @@ pub struct OdrlPolicySpec {
     /// While true, the operator writes nothing but the status.
     #[serde(default, skip_serializing_if = "is_default")]
     pub suspend: bool,
+
+    /// Ready waits for the Verified condition, and for at least one workload that mounts the ConfigMap.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub require_verified: bool,
 
     /// What becomes of the ConfigMap when the policy is deleted: Keep, the default, or Delete.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -100,7 +105,8 @@ pub struct Server {
     #[serde(default, skip_serializing_if = "is_default")]
     pub log_sparql_queries: Option<bool>,
 
-    /// Literals longer than this are stored as files in /data, which replicas must then share. 0 means no limit.
+    /// Literals longer than this are stored as files in /data, which replicas must then share. 0 means no limit,
+    /// and then Virtuoso takes long literals that it cannot delete.
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub string_max_size: Option<i32>,
@@ -110,7 +116,7 @@ pub struct Server {
     pub allow_construct_query: Option<bool>,
 
     /// What happens when a triple fits no writable graph. The server's default is Log and Error. Without Error, the
-    /// triple is dropped and the request succeeds.
+    /// request still fails, unless its update has a GRAPH clause.
     #[serde(default, skip_serializing_if = "is_default")]
     pub unwritten_data_actions: Option<Vec<UnwrittenDataAction>>,
 
@@ -119,7 +125,8 @@ pub struct Server {
     pub types_for_prefixes: Vec<TypeForPrefix>,
 
     /// Names of further .lisp files that you mount in /config. They load after these settings and before the ACL, which
-    /// replaces any ACL they define. The operator neither checks nor watches them.
+    /// replaces any ACL they define. No config is written while a workload visibly lacks one, but
+    /// the operator never reads them.
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(length(max = 64), inner(length(max = 253), pattern(r"^[A-Za-z0-9_][A-Za-z0-9._-]*\.lisp$")))]
     pub include: Vec<String>,

@@ -12,7 +12,7 @@ pub struct OdrlPolicyStatus {
     #[serde(default)]
     pub observed_generation: i64,
 
-    /// Ready, and while they hold, Reconciling or Stalled.
+    /// Ready and Verified, and while they hold, Reconciling or Stalled.
     #[serde(default)]
     #[schemars(extend("x-kubernetes-list-type" = "map", "x-kubernetes-list-map-keys" = ["type"]))]
     pub conditions: Vec<Condition>,
@@ -36,6 +36,10 @@ pub struct OdrlPolicyStatus {
     #[serde(default)]
     pub old_pods: Vec<String>,
 
+    /// Up to 20 pods that have the ConfigMap, and get their config.lisp from something else.
+    #[serde(default)]
+    pub hidden_pods: Vec<HiddenPod>,
+
     /// The first 20 errors and warnings about the spec.
     #[serde(default)]
     pub diagnostics: Vec<DiagnosticStatus>,
@@ -54,6 +58,14 @@ pub struct ConfigMapStatus {
     pub revision: Option<String>,
     /// The mark of the last write, which is copied to each pod template.
     pub stamp: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+pub struct HiddenPod {
+    /// Its name.
+    pub name: String,
+    /// Its UID, by which it is known to need replacing even after what hid the config has gone.
+    pub uid: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -99,11 +111,15 @@ pub struct DiagnosticStatus {
 }
 
 impl OdrlPolicyStatus {
+    pub fn condition(&self, type_: &str) -> Option<&Condition> {
+        self.conditions.iter().find(|condition| condition.type_ == type_)
+    }
+
     pub fn ready(&self) -> Option<&Condition> {
-        self.conditions.iter().find(|condition| condition.type_ == "Ready")
+        self.condition("Ready")
     }
 
     pub fn is_stalled(&self) -> bool {
-        self.conditions.iter().any(|condition| condition.type_ == "Stalled")
+        self.condition("Stalled").is_some()
     }
 }

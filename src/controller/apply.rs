@@ -1,19 +1,18 @@
 //! The writes to ConfigMaps, workloads and statuses. Each is conditional on what was observed.
 
 use k8s_openapi::api::core::v1::ConfigMap;
-use k8s_openapi::jiff::Timestamp;
 use kube::api::{ObjectMeta, PartialObjectMeta, Patch, PatchParams, PostParams};
 use kube::{Api, Client, ResourceExt};
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::config_map::{CONTENT_MANAGER, KEY, POLICY_ANNOTATION, STAMP_ANNOTATION, Stored};
+use super::config_map::{CONTENT_MANAGER, POLICY_ANNOTATION, STAMP_ANNOTATION, Stored, UPKEEP_MANAGER};
 use super::plan::Write;
 use super::policy::Policy;
 use super::stamp::{self, Stamp};
 use super::workload::Workload;
 use crate::api::{OdrlPolicy, OdrlPolicyStatus};
-
-const OWNERSHIP_MANAGER: &str = "odrl-operator-ownership";
+use crate::layout::CONFIG_KEY;
+use crate::probe;
 
 fn managed_by(manager: &str) -> PatchParams {
     PatchParams { field_manager: Some(manager.to_owned()), ..PatchParams::default() }
@@ -22,9 +21,9 @@ fn managed_by(manager: &str) -> PatchParams {
 /// The data and its stamp go in one write. Keys and annotations that are not ours stay.
 pub async fn config_map(client: &Client, policy: &Policy, write: &Write<'_>, dry_run: bool) -> kube::Result<Stored> {
     let api: Api<ConfigMap> = Api::namespaced(client.clone(), &policy.namespace);
-    let stamp = write
-        .config
-        .map(|config| (STAMP_ANNOTATION.to_owned(), Stamp::new(&config.revision, Timestamp::now()).to_string()));
+    let stamp = write.config.as_ref().map(|config| (STAMP_ANNOTATION.to_owned(), config.stamp.to_string()));
+    let config = write.config.as_ref().map(|config| (CONFIG_KEY.to_owned(), config.text.to_owned()));
+    let script = write.script.clone().map(|script| (probe::KEY.to_owned(), script));
     let object = ConfigMap {
         metadata: ObjectMeta {
             name: Some(policy.config_map.clone()),
@@ -34,21 +33,29 @@ pub async fn config_map(client: &Client, policy: &Policy, write: &Write<'_>, dry
             owner_references: Some(write.owners.clone()),
             ..ObjectMeta::default()
         },
-        data: write.config.map(|config| [(KEY.to_owned(), config.text.clone())].into()),
+        data: Some(config.into_iter().chain(script).collect()),
         ..ConfigMap::default()
     };
-    let manager = if write.config.is_some() { CONTENT_MANAGER } else { OWNERSHIP_MANAGER };
+    let manager = if write.config.is_some() { CONTENT_MANAGER } else { UPKEEP_MANAGER };
     let stored = if write.over.is_some() {
-        let mut patch = json!(object);
-        if let Some(fields) = patch.as_object_mut().filter(|_| write.config.is_some()) {
-            // A key cannot be in both, and an edit may have moved ours there.
-            fields.insert("binaryData".to_owned(), json!({ KEY: null }));
-        }
+        let patch = merge_patch(&object, write);
         api.patch(&policy.config_map, &PatchParams { dry_run, ..managed_by(manager) }, &Patch::Merge(patch)).await?
     } else {
         api.create(&PostParams { field_manager: Some(manager.to_owned()), dry_run }, &object).await?
     };
     Ok(Stored::new(&stored))
+}
+
+fn merge_patch(object: &ConfigMap, write: &Write) -> Value {
+    let mut data: serde_json::Map<_, _> =
+        object.data.iter().flatten().map(|(key, value)| (key.clone(), json!(value))).collect();
+    // A key cannot be in both, and an edit may have moved ours there.
+    let binary_data: Value = data.keys().map(|key| (key.clone(), Value::Null)).collect();
+    if write.config.is_some() {
+        // Where the new script does not fit, the last write's must go.
+        data.entry(probe::KEY).or_insert(Value::Null);
+    }
+    json!({ "metadata": object.metadata, "data": data, "binaryData": binary_data })
 }
 
 /// Gives the workload's new generation. With the UID, the apply cannot bring a deleted workload back.

@@ -15,6 +15,8 @@ use crate::api::WorkloadState;
 pub struct Memory {
     /// As we last read or wrote it.
     pub config_map: Option<Stored>,
+    /// By name: the other ConfigMaps that pods mount in `/config`.
+    pub neighbours: HashMap<String, Stored>,
     /// Something in admission changed our last write. Writing again would trigger a pass that does the same.
     pub admission_alters_writes: bool,
     /// By workload UID.

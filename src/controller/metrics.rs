@@ -46,11 +46,16 @@ impl Metrics {
         let (leader, ready, state) =
             (<Gauge>::default(), Family::<Labels, Gauge>::default(), Family::<Labels, Gauge>::default());
         leader.set((!loops.is_empty()).into());
+        let verified = Family::<Labels, Gauge>::default();
         let stale = <Gauge>::default();
         stale.set(loops.iter().flat_map(|context| context.caches.stale()).count() as i64);
         for policy in loops.iter().flat_map(|context| context.caches.policies.values()) {
             let mut labels = vec![("policy_namespace", policy.namespace.clone()), ("policy", policy.name.clone())];
-            let condition = policy.status.ready().filter(|_| policy.status.observed_generation == policy.generation);
+            let current = |type_| {
+                policy.status.condition(type_).filter(|_| policy.status.observed_generation == policy.generation)
+            };
+            verified.get_or_create(&labels).set(current("Verified").is_some_and(|it| it.status == "True").into());
+            let condition = current("Ready");
             ready.get_or_create(&labels).set(condition.is_some_and(|it| it.status == "True").into());
             labels.push((
                 "reason",
@@ -65,6 +70,11 @@ impl Metrics {
         registry.register("leader", "Whether this replica runs the loop", leader);
         registry.register("stale_watches", "Watches that are broken or still listing, for which the loop waits", stale);
         registry.register("policy_ready", "Whether the policy's current generation is in force", ready);
+        registry.register(
+            "policy_verified",
+            "Whether every pod has proven that it loaded the current generation",
+            verified,
+        );
         registry.register("policy_state", "The reason of the policy's Ready condition", state);
         let mut text = String::new();
         // Writing to a string cannot fail.

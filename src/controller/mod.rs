@@ -6,18 +6,25 @@
 mod apply;
 mod cache;
 mod config_map;
+mod consumers;
 mod events;
+#[cfg(test)]
+mod fixtures;
 mod key;
 mod memory;
 mod metrics;
+mod observe;
 mod plan;
 mod pod;
 mod policy;
+#[cfg(test)]
+mod properties;
 mod queue;
 mod reason;
 mod reconcile;
 mod stamp;
 mod status;
+mod trust;
 mod watch;
 mod workload;
 

@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::Metrics;
 use super::cache::Summary;
 use super::key::Link;
+use super::stamp::Stamp;
 use crate::api::{DeletionPolicy, DiagnosticStatus, OdrlPolicyStatus};
 use crate::compiler::{self, Outcome};
 use crate::diagnostic::Finding;
@@ -28,6 +29,7 @@ pub struct Policy {
     pub deleting: bool,
     pub config_map: String,
     pub suspend: bool,
+    pub require_verified: bool,
     pub deletion_policy: DeletionPolicy,
     pub build: Arc<Build>,
     pub status: OdrlPolicyStatus,
@@ -37,13 +39,15 @@ pub struct Policy {
 pub struct Build {
     /// The config and its number of grants, or why the spec is refused.
     pub result: Result<(Config, i64), String>,
+    /// The files that the config loads.
+    pub include: Vec<String>,
     pub diagnostics: Vec<DiagnosticStatus>,
     pub omitted: usize,
 }
 
 impl Default for Build {
     fn default() -> Self {
-        Self { result: Err("the compiler failed".to_owned()), diagnostics: Vec::new(), omitted: 0 }
+        Self { result: Err("the compiler failed".to_owned()), include: Vec::new(), diagnostics: Vec::new(), omitted: 0 }
     }
 }
 
@@ -64,6 +68,7 @@ impl Policy {
         let (spec, status) = (take("spec"), take("status"));
         // Read apart from the rest, so that they hold even if the rest does not decode.
         let suspend = spec.get("suspend") == Some(&Value::Bool(true));
+        let require_verified = spec.get("requireVerified") == Some(&Value::Bool(true));
         let deletion_policy = spec.get("deletionPolicy").and_then(|value| serde_json::from_value(value.clone()).ok());
         let metadata = object.metadata;
         let (uid, generation) = (metadata.uid?, metadata.generation?);
@@ -71,7 +76,7 @@ impl Policy {
             Some(previous) => previous.build.clone(),
             None => {
                 metrics.compilations.inc();
-                let compile = move || Build::new(compiler::compile_stored(spec));
+                let compile = move || Build::new(spec);
                 Arc::new(tokio::task::spawn_blocking(compile).await.unwrap_or_default())
             }
         };
@@ -85,10 +90,16 @@ impl Policy {
             deleting: metadata.deletion_timestamp.is_some(),
             config_map,
             suspend,
+            require_verified,
             deletion_policy: deletion_policy.unwrap_or_default(),
             build,
             status: serde_json::from_value(status).unwrap_or_default(),
         })
+    }
+
+    /// The stamp of the last write that the status tells of.
+    pub fn reported_stamp(&self) -> Option<Stamp> {
+        Stamp::parse(self.status.config_map.as_ref()?.stamp.as_ref()?)
     }
 
     pub fn config(&self) -> Option<&Config> {
@@ -97,8 +108,9 @@ impl Policy {
 }
 
 impl Build {
-    pub fn new(outcome: Outcome) -> Self {
-        let Outcome { compiled, findings, omitted } = outcome;
+    pub fn new(spec: Value) -> Self {
+        let include = spec.pointer("/server/include").and_then(|files| serde_json::from_value(files.clone()).ok());
+        let Outcome { compiled, findings, omitted } = compiler::compile_stored(spec);
         let refusal = || {
             let more = match findings.len() + omitted {
                 0 | 1 => String::new(),
@@ -108,6 +120,7 @@ impl Build {
         };
         Self {
             result: compiled.map(|compiled| (compiled.config, compiled.acl.grant_count() as i64)).ok_or_else(refusal),
+            include: include.unwrap_or_default(),
             diagnostics: findings.iter().take(DIAGNOSTICS_IN_STATUS).map(in_status).collect(),
             omitted: omitted + findings.len().saturating_sub(DIAGNOSTICS_IN_STATUS),
         }

@@ -1,5 +1,6 @@
 //! The reasons of a policy's conditions. Users match on these names, and `docs/status.md` explains each.
 
+/// Of `Ready`, `Reconciling` and `Stalled`.
 #[derive(Clone, Copy, Debug, PartialEq, strum::IntoStaticStr)]
 pub enum Reason {
     RolledOut,
@@ -9,8 +10,11 @@ pub enum Reason {
     RolloutHeld,
     OldPodsRemain,
     WriteFailed,
+    Unverified,
     Refused,
     Conflict,
+    ConfigHidden,
+    MissingInclude,
     RolloutStalled,
     Suspended,
 }
@@ -31,9 +35,31 @@ impl Reason {
     pub fn phase(self) -> Phase {
         match self {
             Self::RolledOut | Self::NotMounted | Self::ScaledToZero => Phase::Ready,
-            Self::RollingOut | Self::RolloutHeld | Self::OldPodsRemain | Self::WriteFailed => Phase::Reconciling,
-            Self::Refused | Self::Conflict | Self::RolloutStalled => Phase::Stalled,
+            Self::RollingOut | Self::RolloutHeld | Self::OldPodsRemain | Self::WriteFailed | Self::Unverified => {
+                Phase::Reconciling
+            }
+            Self::Refused | Self::Conflict | Self::ConfigHidden | Self::MissingInclude | Self::RolloutStalled => {
+                Phase::Stalled
+            }
             Self::Suspended => Phase::Suspended,
         }
+    }
+}
+
+/// Of `Verified`.
+#[derive(Clone, Copy, Debug, PartialEq, strum::IntoStaticStr)]
+pub enum ProofReason {
+    Proven,
+    ScaledToZero,
+    NotMounted,
+    NotInForce,
+    ProbeMissing,
+    LayoutUnknown,
+    AwaitingProof,
+}
+
+impl ProofReason {
+    pub fn is_proof(self) -> bool {
+        matches!(self, Self::Proven | Self::ScaledToZero)
     }
 }

@@ -3,21 +3,20 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use k8s_openapi::api::core::v1::ConfigMap;
 use k8s_openapi::jiff::Timestamp;
 use kube::Api;
 use kube::api::PartialObjectMeta;
 
 use super::config_map::{Stored, Written};
+use super::consumers::Consumers;
 use super::events::Notice;
-use super::key::{ConfigMapKey, Link};
+use super::key::ConfigMapKey;
 use super::memory::Memory;
 use super::plan::{self, Claim};
 use super::policy::Policy;
 use super::queue::Done;
 use super::status::{self, Observed};
-use super::workload::Workload;
-use super::{Context, apply, describe};
+use super::{Context, apply, describe, observe, trust};
 use crate::api::OdrlPolicy;
 
 enum Failure {
@@ -81,60 +80,52 @@ struct Pass<'a> {
 
 impl Pass<'_> {
     async fn run(&mut self) -> Result<(), Failure> {
-        let (context, policy) = (self.context, self.policy);
-        let mut stored = self.observe_config_map().await?.map(|stored| plan::distrust_if_once_damaged(policy, stored));
+        let (context, key, policy) = (self.context, self.key, self.policy);
+        self.memory.config_map =
+            observe::config_map(context, &key.namespace, &key.name, self.memory.config_map.clone()).await?;
+        let mut consumers = observe::consumers(context, key, policy, self.memory).await?;
+        let mut stored = self.trusted_config_map(&consumers);
         let rival = self.rival(stored.as_ref()).await?;
         let (mut applied, mut failure) = (None, None);
 
-        if let Some(write) = plan::write(policy, Claim::new(policy, stored.as_ref(), rival.as_deref())) {
+        let claim = Claim::new(policy, stored.as_ref(), rival.as_deref());
+        if let Some(write) = plan::write(policy, claim, &consumers, Timestamp::now()) {
             self.confirm_policy_for_repair().await?;
             match self.write_config_map(&write).await {
-                Ok(()) => applied = write.config.map(|config| Notice::applied(policy, &config.revision)),
-                Err(Failure::Api(cause)) => {
-                    failure = Some(format!("Cannot write ConfigMap {}: {cause}", self.key.name))
-                }
+                Ok(()) => applied = write.config.map(|config| Notice::applied(policy, &config.stamp.revision)),
+                Err(Failure::Api(cause)) => failure = Some(format!("Cannot write ConfigMap {}: {cause}", key.name)),
                 Err(stale) => return Err(stale),
             }
-            stored = self.memory.config_map.clone().map(|stored| plan::distrust_if_once_damaged(policy, stored));
+            stored = self.trusted_config_map(&consumers);
         }
 
         let claim = Claim::new(policy, stored.as_ref(), rival.as_deref());
-        let mut result = Ok(());
-        if let Some(written) = plan::to_roll(policy, claim) {
-            result = self.stamp_workloads(written).await;
+        let mut stamping = Ok(());
+        if let Some(written) = plan::wanted_write(policy, claim) {
+            stamping = self.stamp_workloads(written, &mut consumers).await;
         }
         if let Some(notice) = applied {
             notice.publish(context, policy).await;
         }
-        match result {
-            Err(Failure::Stale) => return result,
+        match stamping {
+            Err(Failure::Stale) => return stamping,
             Err(Failure::Api(cause)) => failure = Some(cause),
             Ok(()) => {}
         }
-        self.report(claim, failure.as_deref()).await?;
+
+        self.report(Observed { policy, claim, consumers: &consumers, failure: failure.as_deref() }).await?;
         failure.map_or(Ok(()), |cause| Err(Failure::Api(cause)))
     }
 
-    /// Fetched only when the watch shows another version than the one last seen.
-    async fn observe_config_map(&mut self) -> kube::Result<Option<Stored>> {
-        let watched = self.context.caches.config_maps.get(&self.key.namespace, &self.key.name);
-        if watched.as_ref().map(|it| &it.resource_version)
-            != self.memory.config_map.as_ref().map(|it| &it.resource_version)
-        {
-            let api: Api<ConfigMap> = Api::namespaced(self.context.client.clone(), &self.key.namespace);
-            self.memory.config_map = api.get_opt(&self.key.name).await?.as_ref().map(Stored::new);
-        }
-        Ok(self.memory.config_map.clone())
+    fn trusted_config_map(&self, consumers: &Consumers) -> Option<Stored> {
+        self.memory.config_map.clone().map(|stored| trust::checked(stored, self.policy, consumers))
     }
 
     async fn write_config_map(&mut self, write: &plan::Write<'_>) -> Result<(), Failure> {
         let dry_runs: &[bool] = if self.memory.admission_alters_writes { &[true, false] } else { &[false] };
         for &dry_run in dry_runs {
             let stored = apply::config_map(&self.context.client, self.policy, write, dry_run).await?;
-            let revision = stored.written.as_ref().map(|written| &written.stamp.revision);
-            self.memory.admission_alters_writes = write.config.is_some_and(|config| revision != Some(&config.revision))
-                || stored.holder.as_ref() != Some(&self.policy.name)
-                || plan::deletion_policy_is_pending(self.policy, Claim::Ours(&stored));
+            self.memory.admission_alters_writes = !write.is_intact_in(&stored, self.policy);
             if !dry_run {
                 self.memory.config_map = Some(stored);
             }
@@ -173,22 +164,18 @@ impl Pass<'_> {
         current.then_some(()).ok_or(Failure::Stale)
     }
 
-    /// As cached, with our own patches on top.
-    fn workloads(&mut self) -> Vec<Workload> {
-        let caches = self.context.caches.workloads.iter();
-        let cached = caches.flat_map(|cache| cache.linked_to(&self.key.namespace, &self.key.link()));
-        let mut workloads: Vec<Workload> = cached.map(Arc::unwrap_or_clone).collect();
-        self.memory.apply_unseen_stamps(&self.key.name, &mut workloads);
-        workloads
-    }
-
     /// One workload that refuses the patch holds up no other.
-    async fn stamp_workloads(&mut self, written: &Written) -> Result<(), Failure> {
+    async fn stamp_workloads(&mut self, written: &Written, consumers: &mut Consumers) -> Result<(), Failure> {
         let mut result = Ok(());
-        for workload in self.workloads().iter().filter(|it| it.stamps.of(&self.key.name) != Some(&written.stamp)) {
-            match apply::stamp(&self.context.client, self.policy, workload, &written.stamp).await.map_err(Failure::from)
+        for workload in plan::to_stamp(self.policy, written, consumers) {
+            match apply::stamp(&self.context.client, self.policy, &workload, &written.stamp)
+                .await
+                .map_err(Failure::from)
             {
-                Ok(generation) => self.memory.stamped(workload, &written.stamp, generation),
+                Ok(generation) => {
+                    self.memory.stamped(&workload, &written.stamp, generation);
+                    consumers.note_stamped(&workload.name, &written.stamp);
+                }
                 Err(Failure::Api(cause)) => {
                     result = result.and(Err(Failure::Api(format!("Cannot roll {}: {cause}", workload.name))));
                 }
@@ -198,17 +185,9 @@ impl Pass<'_> {
         result
     }
 
-    async fn report(&mut self, claim: Claim<'_>, failure: Option<&str>) -> Result<(), Failure> {
+    async fn report(&mut self, observed: Observed<'_>) -> Result<(), Failure> {
         let (context, policy) = (self.context, self.policy);
-        let (workloads, mut pods) =
-            (self.workloads(), context.caches.pods.linked_to(&self.key.namespace, &self.key.link()));
-        // Pods from before their workload mounted this ConfigMap serve some other config.
-        for workload in &workloads {
-            let leaving = context.caches.pods.linked_to(&self.key.namespace, &Link::Owner(workload.name.clone()));
-            pods.extend(leaving.into_iter().filter(|pod| !pod.mounts(&self.key.name)));
-        }
-        let observed = Observed { policy, claim, workloads: &workloads, pods: &pods, failure };
-        let status = status::derive(&observed, Timestamp::now());
+        let status = status::derive(observed, Timestamp::now());
         if status == policy.status {
             return Ok(());
         }

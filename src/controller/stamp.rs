@@ -8,7 +8,7 @@ use std::fmt;
 
 use k8s_openapi::jiff::Timestamp;
 
-use crate::text;
+use crate::{probe, text};
 
 const POD_ANNOTATION_PREFIX: &str = "stamp.odrl-operator.dev/";
 const MAX_ANNOTATION_NAME: usize = 63;
@@ -16,13 +16,26 @@ const MAX_ANNOTATION_NAME: usize = 63;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stamp {
     pub revision: String,
-    /// Nanoseconds since 1970, by the operator's clock.
+    /// Nanoseconds since 1970, by the operator's clock, or more if an earlier stamp demands it.
     pub serial: i64,
 }
 
 impl Stamp {
-    pub fn new(revision: &str, now: Timestamp) -> Self {
-        Self { revision: revision.to_owned(), serial: now.as_nanosecond().try_into().unwrap_or_default() }
+    /// Above all the `earlier` ones, whatever the clock says: the probe tells a later write by that.
+    pub fn after(earlier: impl IntoIterator<Item = Self>, revision: &str, now: Timestamp) -> Self {
+        let by_clock = i64::try_from(now.as_nanosecond()).unwrap_or_default();
+        let followers = earlier.into_iter().filter(Self::can_be_followed).map(|stamp| stamp.serial + 1);
+        Self { revision: revision.to_owned(), serial: followers.fold(by_clock, i64::max) }
+    }
+
+    /// The probe's shell compares 64-bit numbers.
+    pub fn can_be_followed(&self) -> bool {
+        self.serial < i64::MAX
+    }
+
+    /// The probe's script for this write.
+    pub fn probe(&self, config_map: &str) -> String {
+        probe::script(&self.revision, self.serial, &annotation(config_map))
     }
 
     pub fn parse(text: &str) -> Option<Self> {
@@ -93,7 +106,7 @@ mod tests {
         assert_eq!(annotation(&"a".repeat(64)), format!("stamp.odrl-operator.dev/{}_ffe054fe7ae0cb6d", "a".repeat(46)));
         assert_eq!(field_manager("library"), "odrl-operator/library");
         let time = Timestamp::from_second(1_800_000_000).unwrap();
-        let stamp = Stamp::new("0123456789abcdef", time);
+        let stamp = Stamp::after([], "0123456789abcdef", time);
         assert_eq!(stamp.to_string(), "0123456789abcdef.1800000000000000000");
         assert_eq!(Stamp::parse("0123456789abcdef.1800000000000000000"), Some(stamp));
     }

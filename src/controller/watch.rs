@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use futures::StreamExt;
-use k8s_openapi::api::core::v1::{ConfigMap, Pod};
+use k8s_openapi::api::core::v1::{self as core, ConfigMap};
 use kube::api::{ApiResource, DynamicObject, PartialObjectMeta};
 use kube::core::NamespaceResourceScope;
 use kube::runtime::watcher::{self, Event, watcher};
@@ -17,11 +17,12 @@ use super::Context;
 use super::cache::{Cache, Summary};
 use super::config_map::Version;
 use super::key::{ConfigMapKey, Link, ObjectKey};
-use super::pod::MountingPod;
+use super::pod::{Pod, PodObject};
 use super::policy::Policy;
 use super::queue::Triggers;
 use super::workload::{Kind, Workload, WorkloadName};
 use crate::api::OdrlPolicy;
+use crate::layout::Layout;
 
 const SHORTEST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(10);
@@ -31,7 +32,7 @@ pub struct Caches {
     pub policies: Cache<Policy>,
     /// Of every ConfigMap, since any may stand in a policy's way. Only metadata is fetched.
     pub config_maps: Cache<Version>,
-    pub pods: Cache<MountingPod>,
+    pub pods: Cache<Pod>,
     /// In the order of [`Kind::ALL`].
     pub workloads: [Cache<Workload>; 3],
 }
@@ -54,14 +55,26 @@ impl Caches {
         cache.get(namespace, &name.name)
     }
 
-    /// The ConfigMaps to look at again when something with this link has changed.
-    fn config_maps_behind(&self, namespace: &str, link: Link) -> Vec<ConfigMapKey> {
-        let names = match link {
-            Link::ConfigMap(name) => vec![name],
-            Link::Owner(owner) => self.workload(namespace, &owner).map(|it| it.config_maps.clone()).unwrap_or_default(),
-        };
-        names.into_iter().map(|name| ConfigMapKey { namespace: namespace.to_owned(), name }).collect()
+    /// The ConfigMaps that a workload or a pod with this link has a bearing on.
+    fn config_maps_behind(&self, namespace: &str, link: Link) -> BTreeSet<String> {
+        match link {
+            Link::ConfigMap(name) => [name].into(),
+            Link::Owner(owner) => config_maps_in(self.workload(namespace, &owner).map(|it| it.layout.clone())),
+        }
     }
+
+    /// A ConfigMap itself, and those that share a pod with it: its keys may hide their config, or supply an include.
+    fn config_maps_beside(&self, namespace: &str, link: Link) -> BTreeSet<String> {
+        let workloads = self.workloads.iter().flat_map(|cache| cache.linked_to(namespace, &link));
+        let pods = self.pods.linked_to(namespace, &link).into_iter().map(|pod| pod.layout.clone());
+        let mut names = config_maps_in(workloads.map(|workload| workload.layout.clone()).chain(pods));
+        names.extend(self.config_maps_behind(namespace, link));
+        names
+    }
+}
+
+fn config_maps_in(layouts: impl IntoIterator<Item = Arc<Layout>>) -> BTreeSet<String> {
+    layouts.into_iter().flat_map(|layout| Vec::from_iter(layout.config_maps().into_iter().map(str::to_owned))).collect()
 }
 
 fn typed<K: Resource<Scope = NamespaceResourceScope, DynamicType = ()>>(
@@ -71,41 +84,63 @@ fn typed<K: Resource<Scope = NamespaceResourceScope, DynamicType = ()>>(
     namespace.map_or_else(|| Api::all(client.clone()), |namespace| Api::namespaced(client.clone(), namespace))
 }
 
+/// For objects of kind `K`, decoded as `T`.
+fn erased<K: Resource<DynamicType = ()>, T>(client: &Client, namespace: Option<&str>) -> Api<T>
+where
+    T: Resource<DynamicType = ApiResource, Scope = kube::core::DynamicResourceScope>,
+{
+    let resource = ApiResource::erase::<K>(&());
+    match namespace {
+        Some(namespace) => Api::namespaced_with(client.clone(), namespace, &resource),
+        None => Api::all_with(client.clone(), &resource),
+    }
+}
+
 pub async fn all(context: &Context, namespace: Option<&str>, triggers: &Triggers) {
     let Context { client, caches, metrics, .. } = context;
     // Untyped, so that one policy that does not decode cannot stop the watch.
-    let resource = ApiResource::erase::<OdrlPolicy>(&());
-    let policies: Api<DynamicObject> = match namespace {
-        Some(namespace) => Api::namespaced_with(client.clone(), namespace, &resource),
-        None => Api::all_with(client.clone(), &resource),
+    let policies = erased::<OdrlPolicy, DynamicObject>(client, namespace);
+    let trigger = |namespace: &str, names: BTreeSet<String>, only_claimed: bool| {
+        let keys = names.into_iter().map(|name| ConfigMapKey { namespace: namespace.to_owned(), name });
+        let is_due =
+            |key: &ConfigMapKey| !only_claimed || !caches.policies.linked_to(namespace, &key.link()).is_empty();
+        keys.filter(is_due).for_each(|key| _ = triggers.send(key));
     };
-    let trigger = |namespace: &str, link| {
-        caches.config_maps_behind(namespace, link).into_iter().for_each(|key| _ = triggers.send(key))
-    };
-    let claimed = |namespace: &str, link| {
-        let keys = caches.config_maps_behind(namespace, link).into_iter();
-        keys.filter(|key| !caches.policies.linked_to(namespace, &key.link()).is_empty())
-            .for_each(|key| _ = triggers.send(key));
-    };
+    let policy_changed = |namespace: &str, link| trigger(namespace, caches.config_maps_behind(namespace, link), false);
+    let consumer_changed = |namespace: &str, link| trigger(namespace, caches.config_maps_behind(namespace, link), true);
+    let config_map_changed =
+        |namespace: &str, link| trigger(namespace, caches.config_maps_beside(namespace, link), true);
     let workloads = Kind::ALL.into_iter().zip(&caches.workloads).map(|(kind, cache)| {
         follow(
             kind.api(client, namespace),
             50,
             cache,
             move |object, _| async move { Workload::new(kind, object) },
-            claimed,
+            consumer_changed,
         )
     });
     let config_maps = typed::<PartialObjectMeta<ConfigMap>>(client, namespace);
     tokio::join!(
-        follow(policies, 20, &caches.policies, |object, previous| Policy::new(object, previous, metrics), trigger),
-        follow(config_maps, 50, &caches.config_maps, |it, _| async move { Some(Version::new(&it)) }, claimed),
         follow(
-            typed::<Pod>(client, namespace),
+            policies,
+            20,
+            &caches.policies,
+            |object, previous| Policy::new(object, previous, metrics),
+            policy_changed
+        ),
+        follow(
+            config_maps,
+            50,
+            &caches.config_maps,
+            |it, _| async move { Some(Version::new(&it)) },
+            config_map_changed
+        ),
+        follow(
+            erased::<core::Pod, PodObject>(client, namespace),
             50,
             &caches.pods,
-            |pod, _| async move { MountingPod::new(pod) },
-            claimed
+            |pod, _| async move { Pod::new(pod) },
+            consumer_changed
         ),
         futures::future::join_all(workloads),
     );

@@ -1,18 +1,19 @@
 //! Deployments, StatefulSets and DaemonSets, and how far their rollouts are.
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
 use k8s_openapi::api::apps::v1::{DaemonSet, Deployment, StatefulSet};
-use k8s_openapi::api::core::v1::PodTemplateSpec;
 use kube::api::{ApiResource, Object};
 use kube::{Api, Client};
 use serde::Deserialize;
 
 use super::cache::Summary;
 use super::key::Link;
-use super::pod;
 use super::stamp::Stamps;
 use crate::api::WorkloadState;
+use crate::layout::{Layout, PodSpec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
 pub enum Kind {
@@ -27,10 +28,26 @@ pub type WorkloadObject = Object<Spec, Status>;
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Spec {
-    template: PodTemplateSpec,
+    template: Template,
     replicas: i32,
     paused: bool,
+    /// A Deployment's.
+    strategy: UpdateStrategy,
+    /// The other kinds'.
     update_strategy: UpdateStrategy,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+struct Template {
+    metadata: TemplateMetadata,
+    spec: PodSpec,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+struct TemplateMetadata {
+    annotations: Option<BTreeMap<String, String>>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -102,7 +119,7 @@ pub struct Workload {
     pub name: WorkloadName,
     pub uid: String,
     pub generation: i64,
-    pub config_maps: Vec<String>,
+    pub layout: Arc<Layout>,
     pub stamps: Stamps,
     /// Towards its current template, whichever stamp that has.
     pub rollout: WorkloadState,
@@ -110,22 +127,22 @@ pub struct Workload {
 
 impl Summary for Workload {
     fn links(&self) -> Vec<Link> {
-        self.config_maps.iter().cloned().map(Link::ConfigMap).collect()
+        self.layout.config_maps().into_iter().map(|name| Link::ConfigMap(name.to_owned())).collect()
     }
 }
 
 impl Workload {
-    /// None if it mounts no ConfigMap, or is being deleted and so will not roll.
+    /// None if it names no ConfigMap, or is being deleted and so will not roll.
     pub fn new(kind: Kind, object: WorkloadObject) -> Option<Self> {
         let WorkloadObject { metadata, spec, status, .. } = object;
         let generation = metadata.generation.filter(|_| metadata.deletion_timestamp.is_none())?;
-        let config_maps = pod::mounted_config_maps(spec.template.spec.as_ref()?);
+        let layout = Some(Layout::new(&spec.template.spec)).filter(|layout| !layout.config_maps().is_empty())?;
         Some(Self {
             name: WorkloadName { kind, name: metadata.name? },
             uid: metadata.uid?,
             generation,
-            config_maps: Some(config_maps).filter(|names| !names.is_empty())?,
-            stamps: Stamps::among(spec.template.metadata.as_ref()?.annotations.as_ref()),
+            layout: Arc::new(layout),
+            stamps: Stamps::among(spec.template.metadata.annotations.as_ref()),
             rollout: rollout(kind, generation, &spec, &status.unwrap_or_default()),
         })
     }
@@ -140,11 +157,13 @@ fn rollout(kind: Kind, generation: i64, spec: &Spec, status: &Status) -> Workloa
     };
     let outdated = updated < wanted || status.replicas > updated;
     let partition = spec.update_strategy.rolling_update.partition;
+    // `Recreate` first stops the old pods, and keeps the last rollout's verdict until it has.
+    let is_clearing_the_way = spec.strategy.r#type == "Recreate" && status.replicas > updated;
     if status.observed_generation < generation {
         WorkloadState::RollingOut
     } else if spec.paused && outdated {
         WorkloadState::Paused
-    } else if status.conditions.iter().any(|condition| condition.reason == "ProgressDeadlineExceeded") {
+    } else if !is_clearing_the_way && status.conditions.iter().any(|it| it.reason == "ProgressDeadlineExceeded") {
         WorkloadState::DeadlineExceeded
     } else if outdated && spec.update_strategy.r#type == "OnDelete" {
         WorkloadState::OnDelete
@@ -180,6 +199,16 @@ mod tests {
         for unfinished in [state(2, 1, 2), state(3, 2, 2), state(2, 2, 1), state(0, 0, 0)] {
             assert_eq!(unfinished, WorkloadState::RollingOut);
         }
+    }
+
+    #[test]
+    fn a_deadline_that_the_rollout_before_has_missed_does_not_count() {
+        let state = |updated: i32| {
+            let conditions = json!([{ "reason": "ProgressDeadlineExceeded" }]);
+            let status = json!({ "replicas": 1, "updatedReplicas": updated, "conditions": conditions });
+            judge(Kind::Deployment, json!({ "replicas": 1, "strategy": { "type": "Recreate" } }), status)
+        };
+        assert_eq!([state(0), state(1)], [WorkloadState::RollingOut, WorkloadState::DeadlineExceeded]);
     }
 
     #[test]

@@ -5,4 +5,4 @@ pub mod read;
 pub mod settings;
 mod write;
 
-pub use write::{Config, LOADED_MARKER, revision_of, write};
+pub use write::{Config, LOADED_MARKER, last_form_bytes, revision_of, write};

@@ -37,9 +37,14 @@ pub fn write(acl: &Acl, server: &Server) -> Config {
 
 /// The revision of a config that is exactly as [`write`] left it.
 pub fn revision_of(config: &str) -> Option<String> {
-    let body_length = config.len().checked_sub(loaded_marker(&text::digest("")).len())?;
+    let body_length = config.len().checked_sub(last_form_bytes())?;
     let (body, marker) = config.split_at_checked(body_length)?;
     Some(text::digest(body)).filter(|revision| marker == loaded_marker(revision))
+}
+
+/// The length of the part that the revision does not cover.
+pub fn last_form_bytes() -> usize {
+    loaded_marker(&text::digest("")).len()
 }
 
 fn loaded_marker(revision: &str) -> String {

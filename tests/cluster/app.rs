@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 
 use serde_json::{Value, json};
 
-use crate::fixtures::{BINARY, deployment, policy, turtle};
+use crate::fixtures::{BINARY, deployment, policy, probed, turtle};
 use crate::support::api::path;
 use crate::support::cluster::Cluster;
 use crate::support::node::Hold;
@@ -52,6 +52,15 @@ impl App {
     pub fn running() -> Self {
         let app = Self::new();
         app.deploy();
+        app
+    }
+
+    /// The same, with the probe and `requireVerified`.
+    pub fn verified() -> Self {
+        let app = Self::new();
+        app.create(&policy(POLICY, json!({ "policy": turtle("a"), "requireVerified": true })));
+        app.create(&probed(deployment(DATABASE, POLICY)));
+        app.await_verified("Proven");
         app
     }
 
@@ -124,6 +133,16 @@ impl App {
     #[track_caller]
     pub fn await_reason(&self, name: &str, reason: &str) -> Value {
         self.await_status(name, |status| condition(status, "Ready")["reason"] == reason)
+    }
+
+    #[track_caller]
+    pub fn await_verified(&self, reason: &str) -> Value {
+        self.await_status(POLICY, |status| condition(status, "Verified")["reason"] == reason)
+    }
+
+    /// Waits for the usual Deployment to finish rolling, whatever the policy says of it.
+    pub fn await_workload(&self) {
+        self.kubectl(&["rollout", "status", "deployment", DATABASE], "").unwrap();
     }
 
     /// Waits for a write other than the one in `before` to be in force.

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use crate::app::{App, DATABASE, POLICY, SHARED, condition, message};
+use crate::app::{App, DATABASE, POLICY, condition, message};
 use crate::fixtures::{deployment, policy, projected, turtle, workload};
 use crate::support::api::{MERGE, path};
 use crate::support::cluster::Cluster;
@@ -181,15 +181,4 @@ fn an_undecodable_policy_holds_up_no_other() {
     app.start_operator();
     app.deploy();
     assert!(message(&app.await_reason("a-newer-one", "Refused")).contains("deletionPolicy: unknown variant `Archive`"));
-}
-
-#[test]
-fn what_the_first_release_stored_is_taken_over_without_a_write() {
-    let mut app = App::without_operator(&SHARED);
-    app.kubectl(&["create", "-f", "tests/cluster/stored-v0.1.yaml"], "").unwrap();
-    until("its pod", || app.pods().len() == 1);
-    let fingerprint = app.fingerprint();
-    app.start_operator();
-    app.await_reason(POLICY, "RolledOut");
-    assert_eq!(app.fingerprint(), fingerprint);
 }

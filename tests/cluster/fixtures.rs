@@ -39,6 +39,22 @@ pub fn projected(config_maps: &[&str]) -> Value {
     json!({ "projected": { "sources": config_maps.iter().map(source).collect::<Value>() } })
 }
 
+/// Every key of each, in this order.
+pub fn sources(config_maps: &[&str]) -> Value {
+    json!({ "projected": { "sources": config_maps.iter().map(|name| direct(name)).collect::<Value>() } })
+}
+
+/// Adds what the docs ask for to prove what is loaded.
+pub fn probed(mut workload: Value) -> Value {
+    let pod = &mut workload["spec"]["template"]["spec"];
+    let items = json!([{ "path": "annotations", "fieldRef": { "fieldPath": "metadata.annotations" } }]);
+    pod["volumes"].as_array_mut().unwrap().push(json!({ "name": "podinfo", "downwardAPI": { "items": items } }));
+    let container = &mut pod["containers"][0];
+    container["volumeMounts"].as_array_mut().unwrap().push(json!({ "name": "podinfo", "mountPath": "/etc/podinfo" }));
+    container["startupProbe"] = json!({ "exec": { "command": ["sh", "/config/odrl-probe.sh"] } });
+    workload
+}
+
 fn pod_spec(mut volume: Value) -> Value {
     volume["name"] = json!("config");
     let mounts = json!([{ "name": "config", "mountPath": "/config" }]);

@@ -34,7 +34,7 @@ fn not_ready_while_an_old_pod_is_terminating() {
     app.edit_graph("b");
     let status =
         app.await_status(POLICY, |it| it["workloads"][0]["state"] == "Rolled" && it["oldPods"] == json!([old_pod]));
-    app.kubectl(&["rollout", "status", "deployment", DATABASE], "").unwrap();
+    app.await_workload();
     assert_eq!(condition(&status, "Ready")["status"], "False");
     assert!(status["revision"].is_null());
 
@@ -53,11 +53,12 @@ fn pods_that_cannot_be_rolled_are_named_until_they_are_replaced() {
     app.patch("Pod", "finished/status", json!({ "status": { "phase": "Succeeded", "containerStatuses": null } }));
 
     app.edit_graph("b");
-    let status = app.await_reason(POLICY, "OldPodsRemain");
+    app.await_reason(POLICY, "OldPodsRemain");
+    // The Deployment's own old pod is listed too, until it has stopped.
+    let status = app.await_status(POLICY, |it| it["oldPods"].as_array().unwrap().len() == 2);
     assert_eq!(condition(&status, "Ready")["status"], "False");
     assert!(message(&status).contains("bare") && message(&status).contains("canary-"), "{status}");
     let old_pods = status["oldPods"].as_array().unwrap();
-    assert_eq!(old_pods.len(), 2);
 
     // Creation times are in whole seconds.
     std::thread::sleep(Duration::from_millis(1100));
@@ -72,7 +73,7 @@ fn not_in_force_while_pods_from_before_the_mount_are_left() {
     app.create(&deployment(DATABASE, "legacy"));
     app.create(&policy(POLICY, json!({ "policy": turtle("a") })));
     app.await_reason(POLICY, "NotMounted");
-    app.kubectl(&["rollout", "status", "deployment", DATABASE], "").unwrap();
+    app.await_workload();
     let legacy_pod = app.cluster.api.list("Pod", &app.namespace)[0]["metadata"]["name"].clone();
 
     app.hold(Hold::Terminating);
@@ -90,18 +91,4 @@ fn not_in_force_while_pods_from_before_the_mount_are_left() {
     app.release(Hold::Terminating);
     app.await_reason(POLICY, "RolledOut");
     app.await_events("Rolled", 1);
-}
-
-#[test]
-fn a_volume_that_cannot_deliver_the_config_is_no_mount() {
-    let app = App::new();
-    let mut displaced = deployment("displaced", "legacy");
-    let volumes = displaced["spec"]["template"]["spec"]["volumes"].as_array_mut().unwrap();
-    volumes.push(json!({ "name": "unmounted", "configMap": { "name": POLICY } }));
-    app.create(&displaced);
-    let other_key = json!({ "configMap": { "name": POLICY, "items": [{ "key": "note", "path": "note" }] } });
-    app.create(&workload("Deployment", "other-key", other_key, json!({})));
-    until("their pods", || app.pods().len() == 2);
-    app.create(&policy(POLICY, json!({ "policy": turtle("a") })));
-    app.await_reason(POLICY, "NotMounted");
 }

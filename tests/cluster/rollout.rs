@@ -8,6 +8,7 @@ use crate::support::process;
 fn the_config_map_holds_what_compile_prints_for_the_manifest() {
     let app = App::new();
     app.kubectl(&["apply", "-f", "deploy/example/policy.yaml"], "").unwrap();
+    app.edit(json!({ "requireVerified": false }));
     let status = app.await_reason(POLICY, "NotMounted");
     let compiled = process::run(std::process::Command::new(BINARY).args(["compile", "deploy/example/policy.yaml"]), "");
     assert_eq!(app.config(), compiled.unwrap());
@@ -43,7 +44,7 @@ fn every_kind_of_workload_that_mounts_it_is_rolled_and_no_other() {
     app.edit_graph("b");
     let second = app.await_new_rollout(&first);
     assert_ne!(second["revision"], first["revision"]);
-    assert_eq!(second["conditions"].as_array().unwrap().len(), 1);
+    assert!(condition(&second, "Reconciling").is_null() && condition(&second, "Stalled").is_null());
     assert_eq!(app.pods().intersection(&before).count(), 1, "only the unrelated pod stays");
     let stamp = &app.get("ConfigMap", POLICY)["metadata"]["annotations"]["odrl-operator.dev/stamp"];
     for (kind, name) in kinds {

@@ -1,96 +1,201 @@
-//! Plays the kubelet and the scheduler: binds pods, marks them ready, and finishes deleting them. No container runs.
+//! Plays the kubelet and the scheduler: binds pods, starts them, and finishes deleting them. No container runs.
+//!
+//! A pod with a startup command gets a [`Sandbox`], and is ready once that command passes. Any other is ready at once.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use futures::StreamExt;
-use k8s_openapi::api::core::v1::Pod;
 use k8s_openapi::jiff::Timestamp;
-use kube::ResourceExt;
+use kube::api::{ApiResource, DynamicObject};
 use kube::runtime::{WatchStreamExt, watcher};
-use serde_json::json;
+use serde_json::{Value, json};
 use tokio::task::JoinHandle;
 
 use super::api::{Api, JSON, MERGE, RUNTIME, path};
+use super::sandbox::Sandbox;
 
 const NAME: &str = "stand-in";
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Hold {
-    /// New pods do not become ready.
+    /// New pods do not start.
     Unready,
     /// Deleted pods do not go away.
     Terminating,
 }
 
-type Holds = Arc<Mutex<HashSet<(String, Hold)>>>;
-
 pub struct Node {
-    api: Api,
-    holds: Holds,
+    kubelet: Arc<Kubelet>,
     task: JoinHandle<()>,
+}
+
+struct Kubelet {
+    api: Api,
+    holds: Mutex<HashSet<(String, Hold)>>,
+    /// By namespace: a ConfigMap that volumes get in place of the current one.
+    stale_copies: Mutex<HashMap<String, Value>>,
+    /// By UID.
+    probed_pods: Mutex<HashMap<String, ProbedPod>>,
+}
+
+struct ProbedPod {
+    pod: Value,
+    sandbox: Sandbox,
+    is_running: bool,
+    /// Whether the API server was last told that it has started.
+    reported: Option<bool>,
+}
+
+fn field<'a>(pod: &'a Value, name: &str) -> &'a str {
+    pod["metadata"][name].as_str().unwrap()
+}
+
+fn url(pod: &Value) -> String {
+    path("Pod", field(pod, "namespace"), field(pod, "name"))
 }
 
 impl Node {
     pub fn start(api: &Api) -> Self {
         api.create("", &json!({ "apiVersion": "v1", "kind": "Node", "metadata": { "name": NAME } }));
         api.merge(&path("Node", "", NAME), &json!({ "spec": { "taints": null } }));
-        let holds = Holds::default();
-        let pods = watcher(kube::Api::<Pod>::all(api.0.clone()), watcher::Config::default()).applied_objects();
-        let shared = (api.clone(), holds.clone());
-        let task = RUNTIME.spawn(pods.for_each_concurrent(8, move |pod| {
-            let (api, holds) = shared.clone();
-            async move {
-                match pod {
-                    Ok(pod) => advance(&api, &holds, &pod).await,
-                    Err(_) => tokio::time::sleep(Duration::from_secs(2)).await,
+        let kubelet = Arc::new(Kubelet {
+            api: api.clone(),
+            holds: Mutex::default(),
+            stale_copies: Mutex::default(),
+            probed_pods: Mutex::default(),
+        });
+        let pods = kube::Api::<DynamicObject>::all_with(
+            api.0.clone(),
+            &ApiResource::erase::<k8s_openapi::api::core::v1::Pod>(&()),
+        );
+        let shared = kubelet.clone();
+        let task = RUNTIME.spawn(watcher(pods, watcher::Config::default()).applied_objects().for_each_concurrent(
+            8,
+            move |pod| {
+                let kubelet = shared.clone();
+                async move {
+                    match pod {
+                        Ok(pod) => kubelet.advance(json!(pod)).await,
+                        Err(_) => tokio::time::sleep(Duration::from_secs(2)).await,
+                    }
                 }
+            },
+        ));
+        let prober = Arc::downgrade(&kubelet);
+        std::thread::spawn(move || {
+            while prober.upgrade().inspect(|kubelet| kubelet.probe_all()).is_some() {
+                std::thread::sleep(Duration::from_millis(200));
             }
-        }));
-        Self { api: api.clone(), holds, task }
+        });
+        Self { kubelet, task }
     }
 
     pub fn hold(&self, namespace: &str, hold: Hold) {
-        self.holds.lock().unwrap().insert((namespace.to_owned(), hold));
+        self.kubelet.holds.lock().unwrap().insert((namespace.to_owned(), hold));
     }
 
     pub fn release(&self, namespace: &str, hold: Hold) {
-        self.holds.lock().unwrap().remove(&(namespace.to_owned(), hold));
-        for pod in self.api.list("Pod", namespace) {
-            RUNTIME.block_on(advance(&self.api, &self.holds, &serde_json::from_value(pod).unwrap()));
+        self.kubelet.holds.lock().unwrap().remove(&(namespace.to_owned(), hold));
+        for pod in self.kubelet.api.list("Pod", namespace) {
+            RUNTIME.block_on(self.kubelet.advance(pod));
         }
+    }
+
+    pub fn serve_stale(&self, config_map: Value) {
+        self.kubelet.stale_copies.lock().unwrap().insert(field(&config_map, "namespace").to_owned(), config_map);
+    }
+
+    /// Volumes get the current ConfigMap again, and probes run on those. Servers keep what they have loaded.
+    pub fn catch_up(&self, namespace: &str) {
+        self.kubelet.stale_copies.lock().unwrap().remove(namespace);
+        self.kubelet.probe_all();
+    }
+
+    pub fn restart_container(&self, uid: &str) {
+        self.kubelet.probed_pods.lock().unwrap().get_mut(uid).unwrap().is_running = false;
+        self.kubelet.probe_all();
+    }
+
+    /// The revision that a probed pod's server has loaded.
+    pub fn loaded(&self, uid: &str) -> Option<String> {
+        self.kubelet.probed_pods.lock().unwrap().get(uid)?.sandbox.loaded()
     }
 }
 
 impl Drop for Node {
     fn drop(&mut self) {
         self.task.abort();
+        self.kubelet.probed_pods.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).clear();
     }
 }
 
-/// One step. Its result comes back as a watch event, which brings the next. Losing a race is harmless.
-async fn advance(api: &Api, holds: &Holds, pod: &Pod) {
-    let namespace = pod.namespace().unwrap();
-    let url = path("Pod", &namespace, &pod.name_any());
-    let held = |hold| holds.lock().unwrap().contains(&(namespace.clone(), hold));
-    let is_pending = pod.status.as_ref().and_then(|status| status.phase.as_deref()) == Some("Pending");
-    let _ = if pod.metadata.deletion_timestamp.is_some() {
-        if held(Hold::Terminating) {
-            return;
+impl Kubelet {
+    fn is_held(&self, pod: &Value, hold: Hold) -> bool {
+        self.holds.lock().unwrap().contains(&(field(pod, "namespace").to_owned(), hold))
+    }
+
+    /// One step. Its result comes back as a watch event, which brings the next. Losing a race is harmless.
+    async fn advance(self: &Arc<Self>, pod: Value) {
+        let uid = field(&pod, "uid").to_owned();
+        if pod["metadata"]["deletionTimestamp"].is_string() {
+            if !self.is_held(&pod, Hold::Terminating) {
+                let options = json!({ "gracePeriodSeconds": 0, "preconditions": { "uid": uid } });
+                let _ = self.api.send("DELETE", &url(&pod), JSON, &options).await;
+                self.with_probed_pods(move |pods| _ = pods.remove(&uid)).await;
+            }
+        } else if pod["spec"]["nodeName"].is_null() {
+            let binding = json!({ "metadata": { "name": field(&pod, "name") }, "target": { "name": NAME } });
+            let _ = self.api.send("POST", &format!("{}/binding", url(&pod)), JSON, &binding).await;
+        } else if pod["status"]["phase"] == "Pending" && !self.is_held(&pod, Hold::Unready) {
+            let Some(sandbox) = Sandbox::new(&pod) else {
+                let _ = self.report(&pod, true).await;
+                return;
+            };
+            let probed = ProbedPod { pod, sandbox, is_running: false, reported: None };
+            self.with_probed_pods(|pods| _ = pods.entry(uid).or_insert(probed)).await;
         }
-        api.send("DELETE", &url, JSON, &json!({ "gracePeriodSeconds": 0, "preconditions": { "uid": pod.uid() } })).await
-    } else if pod.spec.as_ref().is_some_and(|spec| spec.node_name.is_none()) {
-        let binding = json!({ "metadata": { "name": pod.name_any() }, "target": { "name": NAME } });
-        api.send("POST", &format!("{url}/binding"), JSON, &binding).await
-    } else if is_pending && !held(Hold::Unready) {
-        let ready = json!({ "type": "Ready", "status": "True", "lastTransitionTime": Timestamp::now().to_string() });
-        let containers = pod.spec.iter().flat_map(|spec| &spec.containers);
-        let running = containers.map(|it| json!({ "name": it.name, "ready": true, "state": { "running": {} } }));
-        let running: Vec<_> = running.collect();
-        let status = json!({ "status": { "phase": "Running", "conditions": [ready], "containerStatuses": running } });
-        api.send("PATCH", &format!("{url}/status"), MERGE, &status).await
-    } else {
-        return;
-    };
+    }
+
+    /// Off the runtime's own threads: the prober holds the lock while it waits for the API server.
+    async fn with_probed_pods(self: &Arc<Self>, change: impl FnOnce(&mut HashMap<String, ProbedPod>) + Send + 'static) {
+        let kubelet = self.clone();
+        let _ = tokio::task::spawn_blocking(move || change(&mut kubelet.probed_pods.lock().unwrap())).await;
+    }
+
+    async fn report(&self, pod: &Value, started: bool) -> kube::Result<Value> {
+        let status = if started { "True" } else { "False" };
+        let ready = json!({ "type": "Ready", "status": status, "lastTransitionTime": Timestamp::now().to_string() });
+        let containers = pod["spec"]["containers"].as_array().unwrap().iter();
+        let running = containers
+            .map(|it| json!({ "name": it["name"], "started": started, "ready": started, "state": { "running": {} } }));
+        let status =
+            json!({ "phase": "Running", "conditions": [ready], "containerStatuses": running.collect::<Value>() });
+        let patch = json!({ "metadata": { "uid": field(pod, "uid") }, "status": status });
+        self.api.send("PATCH", &format!("{}/status", url(pod)), MERGE, &patch).await
+    }
+
+    fn config_map(&self, namespace: &str, name: &str) -> Value {
+        let stale = self.stale_copies.lock().unwrap().get(namespace).filter(|it| field(it, "name") == name).cloned();
+        stale
+            .or_else(|| self.api.call("GET", &path("ConfigMap", namespace, name), JSON, &Value::Null).ok())
+            .unwrap_or_default()
+    }
+
+    fn probe_all(&self) {
+        let mut pods = self.probed_pods.lock().unwrap();
+        for probed in pods.values_mut().filter(|it| !(it.is_running && it.reported == Some(true))) {
+            if probed.sandbox.mount(|name| self.config_map(field(&probed.pod, "namespace"), name)).is_none() {
+                continue;
+            }
+            if !std::mem::replace(&mut probed.is_running, true) {
+                probed.sandbox.start_server();
+            }
+            let started = probed.sandbox.passes_probe();
+            if probed.reported != Some(started) && RUNTIME.block_on(self.report(&probed.pod, started)).is_ok() {
+                probed.reported = Some(started);
+            }
+        }
+    }
 }

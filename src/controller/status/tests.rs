@@ -1,0 +1,226 @@
+use crate::api::WorkloadState::{DeadlineExceeded, Paused, RollingOut, ScaledToZero};
+use crate::controller::config_map::Probe;
+use crate::controller::fixtures::{Change, NAME, World, build, layout, second, stamp, stamps};
+
+/// Each case expects the reasons of `Ready` and of `Verified`, and whether a revision is in force.
+fn check(start: fn() -> World, cases: &[(&str, Change, &str)]) {
+    for (case, change, expected) in cases {
+        let mut world = start();
+        change(&mut world);
+        let status = world.report().clone();
+        let reason = |kind| &status.condition(kind).unwrap().reason;
+        let in_force = status.revision.as_deref().unwrap_or("-");
+        assert_eq!(format!("{} {} {in_force}", reason("Ready"), reason("Verified")), *expected, "{case}");
+        assert_eq!(*world.report(), status, "{case}: a second pass changes it");
+    }
+}
+
+fn strict(mut world: World) -> World {
+    world.policy.require_verified = true;
+    world
+}
+
+fn scale_up(world: &mut World) {
+    world.workloads[0].rollout = RollingOut;
+    world.add_pod(|pod| pod.started.clear());
+}
+
+fn scale_to_zero(world: &mut World) {
+    world.workloads[0].rollout = ScaledToZero;
+    world.pods.clear();
+}
+
+fn unmount(world: &mut World) {
+    world.workloads.clear();
+    world.pods.clear();
+}
+
+fn add_lone_pod(world: &mut World, created: i64) {
+    world.add_pod(|pod| (pod.owner, pod.stamps, pod.created) = (None, stamps(None), second(created)));
+}
+
+#[test]
+fn a_write_comes_into_force_once_nothing_can_hold_another() {
+    check(
+        World::rolled_out,
+        &[
+            ("all is done", |_| {}, "RolledOut Proven a"),
+            ("nothing mounts it", unmount, "NotMounted NotMounted a"),
+            ("no pod is wanted", scale_to_zero, "ScaledToZero ScaledToZero a"),
+            ("rolling", scale_up, "RollingOut NotInForce -"),
+            ("paused", |it| it.workloads[0].rollout = Paused, "RolloutHeld NotInForce -"),
+            ("past the deadline", |it| it.workloads[0].rollout = DeadlineExceeded, "RolloutStalled NotInForce -"),
+            ("an unstamped pod from the write's second", |it| add_lone_pod(it, 10), "OldPodsRemain NotInForce -"),
+            ("an unstamped pod from after it", |it| add_lone_pod(it, 11), "RolledOut AwaitingProof a"),
+            (
+                "an old pod is stopping",
+                |it| {
+                    it.add_pod(|pod| {
+                        (pod.stamps, pod.created, pod.terminating) = (stamps(Some(stamp("z", 1))), second(5), true)
+                    })
+                },
+                "RollingOut NotInForce -",
+            ),
+            ("no probe", |it| it.set_layout(layout(&[NAME], false)), "RolledOut ProbeMissing a"),
+            (
+                "no probe, while rolling",
+                |it| {
+                    it.set_layout(layout(&[NAME], false));
+                    scale_up(it)
+                },
+                "RollingOut ProbeMissing -",
+            ),
+            ("no script", |it| it.written().probe = Probe::NoRoom, "RolledOut ProbeMissing a"),
+            (
+                "a layout that cannot be judged",
+                |it| it.set_layout(layout(&[NAME, "unseen"], true)),
+                "RolledOut LayoutUnknown a",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn once_in_force_it_stays_while_no_pod_can_hold_another() {
+    check(
+        World::in_force,
+        &[
+            ("scaling up", scale_up, "RolledOut AwaitingProof a"),
+            ("a failed readiness probe", |it| it.workloads[0].rollout = RollingOut, "RolledOut Proven a"),
+            (
+                "a bad image",
+                |it| {
+                    scale_up(it);
+                    it.workloads[0].rollout = DeadlineExceeded
+                },
+                "RolledOut AwaitingProof a",
+            ),
+            (
+                "a pod of the workload without our ConfigMap",
+                |it| it.add_pod(|pod| pod.layout = layout(&["legacy"], true)),
+                "OldPodsRemain NotInForce -",
+            ),
+            ("a refused edit", |it| it.policy.build = Default::default(), "Refused NotInForce a"),
+            (
+                "a suspended edit",
+                |it| (it.policy.build, it.policy.suspend) = (build("b", &[]), true),
+                "Suspended NotInForce a",
+            ),
+            (
+                "a restore, while suspended",
+                |it| (it.written().is_copy, it.policy.suspend) = (true, true),
+                "Suspended NotInForce -",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_first_workload_must_roll_though_the_policy_was_ready_without_it() {
+    let mut world = World::rolled_out();
+    unmount(&mut world);
+    let status = world.report().clone();
+    let mut world = World::rolled_out();
+    world.policy.status = status;
+    scale_up(&mut world);
+    assert_eq!(world.report().ready().unwrap().reason, "RollingOut");
+}
+
+#[test]
+fn a_layout_that_cannot_work_stalls_only_until_the_template_is_mended() {
+    fn hide(world: &mut World) {
+        world.set_layout(layout(&[NAME, "legacy"], true));
+    }
+    fn include(world: &mut World) {
+        world.policy.build = build("b", &["extra.lisp"]);
+    }
+    fn mend(world: &mut World) {
+        (world.workloads[0].layout, world.workloads[0].rollout) = (layout(&["lisp", NAME], true), RollingOut);
+    }
+    check(
+        World::in_force,
+        &[
+            ("hidden", hide, "ConfigHidden NotInForce -"),
+            (
+                "hidden, in a template only",
+                |it| {
+                    hide(it);
+                    scale_to_zero(it)
+                },
+                "ConfigHidden NotInForce -",
+            ),
+            (
+                "hidden, in a lone pod",
+                |it| {
+                    add_lone_pod(it, 30);
+                    it.pods[1].layout = layout(&[NAME, "legacy"], true)
+                },
+                "ConfigHidden NotInForce -",
+            ),
+            (
+                "hidden, and mended",
+                |it| {
+                    hide(it);
+                    mend(it)
+                },
+                "RollingOut NotInForce -",
+            ),
+            ("a missing include", include, "MissingInclude NotInForce a"),
+            (
+                "a missing include, mended",
+                |it| {
+                    include(it);
+                    mend(it)
+                },
+                "RollingOut NotInForce a",
+            ),
+            (
+                "a missing include, in a lone pod",
+                |it| {
+                    include(it);
+                    mend(it);
+                    add_lone_pod(it, 30)
+                },
+                "MissingInclude NotInForce a",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn require_verified_waits_for_the_proof_and_for_a_workload() {
+    check(
+        || strict(World::rolled_out()),
+        &[
+            ("proven", |_| {}, "RolledOut Proven a"),
+            ("nothing mounts it", unmount, "Unverified NotMounted -"),
+            (
+                "only a lone pod does",
+                |it| {
+                    it.workloads.clear();
+                    it.pods[0].owner = None
+                },
+                "Unverified Proven -",
+            ),
+            ("no pod is wanted", scale_to_zero, "ScaledToZero ScaledToZero a"),
+            ("a container has not started", |it| it.pods[0].started.clear(), "Unverified AwaitingProof -"),
+        ],
+    );
+    check(
+        || strict(World::in_force()),
+        &[
+            ("scaling up", scale_up, "RolledOut AwaitingProof a"),
+            (
+                "the probe is taken out",
+                |it| it.workloads[0].layout = layout(&[NAME], false),
+                "Unverified ProbeMissing -",
+            ),
+            (
+                "a pod without the probe",
+                |it| it.add_pod(|pod| pod.layout = layout(&[NAME], false)),
+                "Unverified AwaitingProof -",
+            ),
+            ("a pod without the stamp", |it| add_lone_pod(it, 30), "Unverified AwaitingProof -"),
+        ],
+    );
+}

@@ -1,0 +1,222 @@
+//! Which files a pod's containers see, by the kubelet's rules, and what that means for a policy. Pure.
+//!
+//! The loop and `check` both ask this module, so they agree.
+
+mod delivery;
+mod spec;
+mod supply;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+
+pub use delivery::Delivery;
+pub use spec::PodSpec;
+pub use supply::{ConfigMaps, Contents};
+
+use crate::probe;
+
+/// The config's key in a policy's ConfigMap.
+pub const CONFIG_KEY: &str = "config.lisp";
+const CONFIG_FOLDER: &str = "/config";
+const CONFIG_PATH: &str = "/config/config.lisp";
+
+/// Kubernetes mounts it in nearly every pod, and it can never be a policy's.
+const ROOT_CA: &str = "kube-root-ca.crt";
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Layout {
+    containers: Vec<Container>,
+    volumes: Vec<Volume>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Container {
+    name: String,
+    /// False for an init container that ends before the others start.
+    keeps_running: bool,
+    /// By its image's name, which is a hint and no more.
+    looks_like_server: bool,
+    runs_probe: bool,
+    mounts: Vec<Mount>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Mount {
+    volume: String,
+    /// Absolute, and without a final `/`.
+    path: String,
+    /// The part of the volume that is mounted: empty for all of it, and None if that depends on a variable.
+    sub_path: Option<String>,
+    read_only: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Volume {
+    name: String,
+    /// None if the API does not show its files, as for an `emptyDir` or a claim.
+    sources: Option<Vec<Source>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Source {
+    origin: Origin,
+    /// None: every key, under its own name.
+    items: Option<Vec<Item>>,
+    optional: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Origin {
+    ConfigMap(String),
+    Secret(String),
+    DownwardApi,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Item {
+    /// For the downward API, the field.
+    key: String,
+    path: String,
+}
+
+impl Layout {
+    pub fn new(spec: &PodSpec) -> Self {
+        let main = spec.containers.iter().flatten().map(|container| Container::new(container, true));
+        let init = spec.init_containers.iter().flatten();
+        let init =
+            init.map(|container| Container::new(container, container.restart_policy.as_deref() == Some("Always")));
+        Self {
+            containers: main.chain(init).collect(),
+            volumes: spec.volumes.iter().flatten().map(Volume::new).collect(),
+        }
+    }
+
+    /// Every ConfigMap that a volume names.
+    pub fn config_maps(&self) -> BTreeSet<&str> {
+        self.volumes.iter().flat_map(Volume::config_maps).filter(|name| *name != ROOT_CA).collect()
+    }
+
+    /// The ConfigMaps whose keys decide what is in `/config`.
+    pub fn config_maps_in_config_folder(&self) -> BTreeSet<&str> {
+        let mounts = self.containers.iter().flat_map(|container| &container.mounts);
+        let relevant =
+            mounts.filter(|mount| supply::below(CONFIG_FOLDER, &mount.path).is_some() || mount.path.is_empty());
+        relevant.filter_map(|mount| self.volume(mount)).flat_map(Volume::config_maps).collect()
+    }
+
+    /// Whether a volume holds this ConfigMap's config, be it mounted or not.
+    pub fn has_config_of(&self, config_map: &str) -> bool {
+        self.volumes.iter().any(|volume| volume.has_config_of(config_map))
+    }
+
+    /// Whether a new config in this ConfigMap calls for new pods.
+    pub fn restarts_for(&self, config_map: &str) -> bool {
+        // An unmounted volume may yet get a mount from an injector, unless another has taken its place.
+        let is_place_taken = self.containers.iter().flat_map(|it| &it.mounts).any(|mount| mount.path == CONFIG_FOLDER);
+        if is_place_taken {
+            self.containers.iter().any(|container| self.mounts_config_of(container, config_map))
+        } else {
+            self.has_config_of(config_map)
+        }
+    }
+
+    fn volume(&self, mount: &Mount) -> Option<&Volume> {
+        self.volumes.iter().find(|volume| volume.name == mount.volume)
+    }
+
+    fn mounts_config_of(&self, container: &Container, config_map: &str) -> bool {
+        container.mounts.iter().filter_map(|mount| self.volume(mount)).any(|volume| volume.has_config_of(config_map))
+    }
+}
+
+impl Container {
+    fn new(spec: &spec::Container, keeps_running: bool) -> Self {
+        let command = spec.startup_probe.as_ref().and_then(|probe| probe.exec.as_ref()).map(|exec| &exec.command);
+        // The last part of the name, without its tag or digest.
+        let image = spec.image.as_deref().and_then(|image| image.rsplit('/').next()?.split([':', '@']).next());
+        Self {
+            name: spec.name.clone(),
+            keeps_running,
+            looks_like_server: image.is_some_and(|name| name.ends_with("sparql-parser")),
+            runs_probe: command.is_some_and(|command| probe::is_run_by(command)),
+            mounts: spec.volume_mounts.iter().flatten().map(Mount::new).collect(),
+        }
+    }
+}
+
+impl Mount {
+    fn new(spec: &spec::VolumeMount) -> Self {
+        let expression = spec.sub_path_expr.as_deref().filter(|expression| !expression.is_empty());
+        let sub_path = match expression {
+            Some(expression) if expression.contains("$(") => None,
+            _ => Some(clean(expression.or(spec.sub_path.as_deref()).unwrap_or_default())),
+        };
+        Self {
+            volume: spec.name.clone(),
+            path: clean(&spec.mount_path),
+            sub_path,
+            read_only: spec.read_only == Some(true),
+        }
+    }
+}
+
+impl Volume {
+    fn new(spec: &spec::Volume) -> Self {
+        let sources = match &spec.projected {
+            Some(projected) => Some(projected.sources.iter().flatten().filter_map(Source::new).collect()),
+            None => Source::new(&spec.direct).map(|source| vec![source]),
+        };
+        Self { name: spec.name.clone(), sources }
+    }
+
+    fn config_maps(&self) -> impl Iterator<Item = &str> {
+        self.sources.iter().flatten().filter_map(Source::config_map)
+    }
+
+    fn has_config_of(&self, config_map: &str) -> bool {
+        let has_key =
+            |source: &Source| source.items.as_ref().is_none_or(|items| items.iter().any(|it| it.key == CONFIG_KEY));
+        self.sources.iter().flatten().any(|source| source.config_map() == Some(config_map) && has_key(source))
+    }
+}
+
+impl Source {
+    fn new(spec: &spec::Projection) -> Option<Self> {
+        let keyed = |origin: fn(String) -> Origin, source: &spec::KeyedSource| {
+            let items = source.items.iter().flatten().map(|it| Item { key: it.key.clone(), path: clean(&it.path) });
+            let items = Some(items.collect::<Vec<_>>()).filter(|items| !items.is_empty());
+            Self { origin: origin(source.name.clone()), items, optional: source.optional == Some(true) }
+        };
+        let downward = |source: &spec::DownwardApi| {
+            let items = source.items.iter().flatten().map(|item| Item {
+                key: item.field_ref.as_ref().map(|field| field.field_path.clone()).unwrap_or_default(),
+                path: clean(&item.path),
+            });
+            Self { origin: Origin::DownwardApi, items: Some(items.collect()), optional: false }
+        };
+        let config_map = spec.config_map.as_ref().map(|source| keyed(Origin::ConfigMap, source));
+        let secret = spec.secret.as_ref().map(|source| keyed(Origin::Secret, source));
+        config_map.or(secret).or(spec.downward_api.as_ref().map(downward))
+    }
+
+    fn config_map(&self) -> Option<&str> {
+        match &self.origin {
+            Origin::ConfigMap(name) => Some(name),
+            Origin::Secret(_) | Origin::DownwardApi => None,
+        }
+    }
+}
+
+/// With a `/` before each part, and without `.` and `..`. The root is the empty string, so paths join by adding up.
+fn clean(path: &str) -> String {
+    let mut parts = Vec::new();
+    for part in path.split('/') {
+        match part {
+            "" | "." => {}
+            ".." => _ = parts.pop(),
+            _ => parts.push(part),
+        }
+    }
+    parts.into_iter().flat_map(|part| ["/", part]).collect()
+}

@@ -1,0 +1,108 @@
+//! Backups that are put back into a live namespace.
+
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use crate::app::{App, POLICY, condition};
+use crate::fixtures::{direct, pod, policy, turtle};
+use crate::support::api::JSON;
+use crate::support::node::Hold;
+use crate::support::until;
+
+fn serial(status: &Value) -> i64 {
+    status["configMap"]["stamp"].as_str().unwrap().split_once('.').unwrap().1.parse().unwrap()
+}
+
+/// As Velero does: creates it anew, and then gives it the backup's field managers and their times.
+fn recreate(app: &App, backup: &Value) {
+    let (kind, mut object) = (backup["kind"].as_str().unwrap(), backup.clone());
+    app.delete(kind, POLICY);
+    object["metadata"]["resourceVersion"] = Value::Null;
+    app.create(&object);
+    app.patch(kind, POLICY, json!({ "metadata": { "managedFields": backup["metadata"]["managedFields"] } }));
+}
+
+fn replace(app: &App, backup: &Value) {
+    let (kind, mut object) = (backup["kind"].as_str().unwrap(), backup.clone());
+    object["metadata"]["resourceVersion"] = app.get(kind, POLICY)["metadata"]["resourceVersion"].clone();
+    app.cluster.api.call("PUT", &app.url(kind, POLICY), JSON, &object).unwrap();
+}
+
+fn pods_from_after_the_backup_count_as_old(restore: fn(&App, &Value)) {
+    let mut app = App::running();
+    let (first, backup) = (app.status(), ["OdrlPolicy", "ConfigMap"].map(|kind| app.get(kind, POLICY)));
+    // Creation times are in whole seconds.
+    std::thread::sleep(Duration::from_millis(1100));
+    app.edit_graph("b");
+    let second = app.await_new_rollout(&first);
+    app.create(&pod("bare", direct(POLICY)));
+
+    app.kill_operator();
+    app.hold(Hold::Terminating);
+    backup.iter().for_each(|object| restore(&app, object));
+    app.start_operator();
+    let status = app.await_reason(POLICY, "OldPodsRemain");
+    assert_eq!(status["oldPods"].as_array().unwrap().len(), 2, "{status}");
+    assert!(status["revision"].is_null() && serial(&status) > serial(&second));
+
+    app.delete("Pod", "bare");
+    app.release(Hold::Terminating);
+    assert_eq!(app.await_reason(POLICY, "RolledOut")["revision"], first["revision"]);
+}
+
+#[test]
+fn after_a_restore_that_makes_the_objects_anew() {
+    pods_from_after_the_backup_count_as_old(recreate);
+}
+
+#[test]
+fn after_a_restore_in_place() {
+    pods_from_after_the_backup_count_as_old(replace);
+}
+
+#[test]
+fn a_restored_write_is_as_young_as_its_config_map_though_no_stamp_tells() {
+    let mut app = App::new();
+    app.create(&policy(POLICY, json!({ "policy": turtle("a") })));
+    let first = app.await_reason(POLICY, "NotMounted");
+    let backup = ["OdrlPolicy", "ConfigMap"].map(|kind| app.get(kind, POLICY));
+    std::thread::sleep(Duration::from_millis(1100));
+    app.edit_graph("b");
+    app.await_new_rollout(&first);
+    app.create(&pod("bare", direct(POLICY)));
+
+    app.kill_operator();
+    backup.iter().for_each(|object| recreate(&app, object));
+    app.start_operator();
+    assert_eq!(app.await_reason(POLICY, "OldPodsRemain")["oldPods"], json!(["bare"]));
+}
+
+#[test]
+fn stamps_rise_past_one_from_a_clock_that_ran_ahead() {
+    let app = App::verified();
+    let (before, ahead) = (app.status(), 4_000_000_000_000_000_000_i64);
+    let annotations = json!({ "odrl-operator.dev/stamp": format!("0123456789abcdef.{ahead}") });
+    app.patch("ConfigMap", POLICY, json!({ "metadata": { "annotations": annotations } }));
+    let repaired = app.await_new_rollout(&before);
+    app.delete("ConfigMap", POLICY);
+    let last = app.await_new_rollout(&repaired);
+    assert!(ahead < serial(&repaired) && serial(&repaired) < serial(&last));
+    assert_eq!(condition(&last, "Verified")["status"], "True");
+}
+
+#[test]
+fn what_the_first_release_stored_gets_the_probe_without_a_restart() {
+    let mut app = App::without_operator(&crate::app::SHARED);
+    app.kubectl(&["create", "-f", "tests/cluster/stored-v0.1.yaml"], "").unwrap();
+    until("its pod", || app.pods().len() == 1);
+    let state = |app: &App| (app.config(), app.generation(), app.pods());
+    let before = state(&app);
+    for _ in 0..2 {
+        app.start_operator();
+        app.await_reason(POLICY, "RolledOut");
+        app.let_operator_catch_up();
+        assert_eq!(state(&app), before);
+    }
+    assert!(app.get("ConfigMap", POLICY)["data"]["odrl-probe.sh"].is_string());
+}
