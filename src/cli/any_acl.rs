@@ -28,6 +28,10 @@ pub fn read(path: &Path, name: Option<&str>) -> Result<(Acl, Server), Exit> {
         return loaded.map(|loaded| (loaded.acl, loaded.server)).ok_or(Exit::Refused);
     }
     let quiet: Vec<_> = Code::warnings().collect();
-    let checked = files::only_policy(path, input::check_text(&files::label(path), text, &quiet), name)?;
+    let checked = files::only_policy(
+        path,
+        input::check_text(&files::label(path), text, &quiet, &mut input::Bundle::default()),
+        name,
+    )?;
     Ok((files::accept(checked.outcome)?.acl, checked.spec.server))
 }

@@ -1,11 +1,11 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use walkdir::WalkDir;
 
+use super::search::{self, Holds};
 use super::{Exit, files};
 use crate::diagnostic::{Diagnostic, Finding, Severity};
-use crate::input::{self, Checked};
+use crate::input::{self, Bundle, Checked};
 use crate::text::counted;
 
 /// Report every error and warning in policies and manifests
@@ -35,13 +35,17 @@ enum Format {
 
 pub fn run(args: &Args) -> Result<(), Exit> {
     let (mut checked, mut troubles) = (Vec::new(), Vec::new());
-    for (path, named) in args.paths.iter().flat_map(|path| expand(path, &mut troubles)).collect::<Vec<_>>() {
-        match files::read(&path) {
-            Ok(bytes) if named || may_hold_policy(&bytes) => {
-                checked.extend(input::check(&files::label(&path), bytes, &args.allow.codes));
-            }
-            Ok(_) => {}
-            Err(trouble) => troubles.push(trouble),
+    let (mut bundle, mut kustomization) = (Bundle::default(), None);
+    for (path, named) in args.paths.iter().flat_map(|path| search::expand(path, &mut troubles)).collect::<Vec<_>>() {
+        let Ok(bytes) = files::read(&path).map_err(|trouble| troubles.push(trouble)) else { continue };
+        let holds = if named { Holds::Policy } else { Holds::guess(&path, &bytes) };
+        let check = || input::check(&files::label(&path), bytes, &args.allow.codes, &mut bundle);
+        match holds {
+            Holds::Policy => checked.extend(check()),
+            // Its own faults are for other tools to report.
+            Holds::WorkloadOrConfigMap => _ = check(),
+            Holds::Patches => kustomization = Some(files::label(&path)),
+            Holds::Nothing => {}
         }
     }
     if checked.is_empty() && troubles.is_empty() {
@@ -49,13 +53,24 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         return Err(Exit::Trouble("found no policy to check".to_owned()));
     }
 
-    let findings = || checked.iter().flat_map(|checked: &Checked| &checked.outcome.findings);
+    let mut of_workloads = bundle.findings(&args.allow.codes);
+    if let Some(file) = kustomization.filter(|_| !of_workloads.is_empty()) {
+        files::say(&format!(
+            "note: workloads are not checked, since {file} may change them. Pipe `kustomize build` in."
+        ));
+        of_workloads.clear();
+    }
+
+    let findings = || checked.iter().flat_map(|checked: &Checked| &checked.outcome.findings).chain(&of_workloads);
     let count = |severity| findings().filter(|finding| finding.severity() == severity).count();
     let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
     let omitted: usize = checked.iter().map(|checked| checked.outcome.omitted).sum();
     let summary = [counted(checked.len(), "policy"), counted(errors, "error"), counted(warnings, "warning")].join(", ");
     match args.format {
-        Format::Human => checked.iter().for_each(|checked| files::show_findings(&checked.outcome)),
+        Format::Human => {
+            checked.iter().for_each(|checked| files::show_findings(&checked.outcome));
+            of_workloads.iter().for_each(files::show_finding);
+        }
         Format::Github => files::print(&findings().map(annotation).collect::<String>())?,
         Format::Json => {
             let diagnostics: Value = findings().map(as_json).collect();
@@ -76,34 +91,6 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         None if errors > 0 || (args.deny_warnings && warnings > 0) => Err(Exit::Refused),
         None => Ok(()),
     }
-}
-
-/// Each file, and whether the user named it. Hidden files and folders are passed over.
-fn expand(path: &Path, troubles: &mut Vec<Exit>) -> Vec<(PathBuf, bool)> {
-    if files::is_stdin(path) || !path.is_dir() {
-        return vec![(path.to_owned(), true)];
-    }
-    let is_visible =
-        |entry: &walkdir::DirEntry| entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.');
-    let entries = WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_visible);
-    let readable =
-        entries.filter_map(|entry| entry.map_err(|error| troubles.push(Exit::Trouble(error.to_string()))).ok());
-    let paths = readable.map(walkdir::DirEntry::into_path);
-    paths
-        .filter(|path| input::Format::by_extension(path).is_some() && path.is_file())
-        .map(|path| (path, false))
-        .collect()
-}
-
-/// An application's folder also holds data in Turtle, and templates that are not YAML yet.
-fn may_hold_policy(bytes: &[u8]) -> bool {
-    // Without its zero bytes, UTF-16 reads as ASCII.
-    let ascii: Vec<u8> = bytes.iter().filter(|byte| **byte != 0).map(u8::to_ascii_lowercase).collect();
-    let mentions = |marker: &str| memchr::memmem::find(&ascii, marker.as_bytes()).is_some();
-    let is_template = mentions("{{-") || mentions("{{ .");
-    mentions("w3.org/ns/odrl")
-        || mentions("graphprefix")
-        || (!is_template && (mentions("kind: odrlpolic") || mentions("apiversion: odrl-operator")))
 }
 
 fn as_json(finding: &Finding) -> Value {

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::Exit;
 use crate::compiler::{Compiled, Outcome};
-use crate::diagnostic::{Code, Report};
-use crate::input::{self, Checked};
+use crate::diagnostic::{Code, Finding, Report};
+use crate::input::{self, Bundle, Checked};
 use crate::{limits, text};
 
 #[derive(clap::Args, Default)]
@@ -80,7 +80,7 @@ pub fn only_policy(path: &Path, mut found: Vec<Checked>, name: Option<&str>) -> 
 }
 
 pub fn read_policy(path: &Path, name: Option<&str>, allow: &Allow) -> Result<Checked, Exit> {
-    only_policy(path, input::check(&label(path), read(path)?, &allow.codes), name)
+    only_policy(path, input::check(&label(path), read(path)?, &allow.codes, &mut Bundle::default()), name)
 }
 
 /// Prints the findings, and gives the result unless the policy is refused.
@@ -99,9 +99,13 @@ pub fn terminal_width() -> usize {
     asked.or_else(measured).unwrap_or(80_usize).clamp(40, 1000)
 }
 
-pub fn show_findings(outcome: &Outcome) {
+pub fn show_finding(finding: &Finding) {
     let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    outcome.findings.iter().for_each(|finding| say(&format!("{}\n", finding.render(colour))));
+    say(&format!("{}\n", finding.render(colour)));
+}
+
+pub fn show_findings(outcome: &Outcome) {
+    outcome.findings.iter().for_each(show_finding);
     if outcome.omitted > 0 {
         say(&format!("… and {} more\n", outcome.omitted));
     }

@@ -11,6 +11,7 @@ mod files;
 mod import;
 mod manifest;
 mod run;
+mod search;
 
 use std::process::ExitCode;
 

@@ -49,9 +49,9 @@ impl Code {
         Self::ALL.iter().copied().filter(|code| code.severity() == Severity::Warning)
     }
 
-    /// The others come only from reading a `config.lisp`.
+    /// The others come only from reading a `config.lisp` or a workload.
     pub fn is_about_policies(self) -> bool {
-        !matches!(self, Self::NotCarriedOver | Self::NoEffect)
+        !matches!(self, Self::NotCarriedOver | Self::NoEffect | Self::UnmountedPolicy)
     }
 
     pub fn warning_named(name: &str) -> Option<Self> {
@@ -118,7 +118,7 @@ catalogue! {
         "a group without a query is everyone, not only those listed",
         "select the members with an ext:definedBy query";
     Error InvalidQuery "invalid-query",
-        "sparql-parser would not start",
+        "sparql-parser would stop loading the config there, and run with a part of the ACL",
         "write a SPARQL 1.1 SELECT query";
     Error InvalidParameters "invalid-parameters",
         "every request of a member would fail",
@@ -126,6 +126,12 @@ catalogue! {
     Error InvalidShape "invalid-shape",
         "sparql-parser would allow other writes than the shape describes",
         "use a predicate, ext:all or [ sh:inversePath … ] as the path";
+    Error HiddenConfig "hidden-config",
+        "the pods would run another config, and the policy would be Stalled",
+        "mount the policy's ConfigMap at /config, with no config.lisp over it or after it in a projected volume";
+    Error MissingInclude "missing-include",
+        "the config could not load, so the operator would not write it",
+        "put the file in /config with a projected volume that lists the policy's ConfigMap last";
     Error ComputedAcl "computed-acl",
         "Lisp is read and never run, so what this would grant is not known",
         "write out the groups, graphs and grants that it makes";
@@ -133,7 +139,7 @@ catalogue! {
         "no policy would mean the same",
         "change the config so that it does without this";
     Error InvalidConfig "invalid-config",
-        "sparql-parser would not start with it, or would pass over part of it",
+        "sparql-parser would stop loading the config there, or would pass over this part",
         "correct it";
 
     Warning UnlistedPermission "unlisted-permission",
@@ -190,6 +196,9 @@ catalogue! {
     Warning PrefixWithoutSeparator "prefix-without-separator",
         "parameter values are glued straight onto the IRI's last segment",
         "end ext:graphPrefix with `/`, unless existing data already lives in such graphs";
+    Warning UnmountedPolicy "unmounted-policy",
+        "no change to a policy would reach these pods",
+        "mount a policy's ConfigMap at /config";
     Warning NotCarriedOver "not-carried-over",
         "it is left out",
         "if it is still needed, put it in a .lisp file of your own, and name that in spec.server.include";

@@ -3,13 +3,13 @@
 use serde_json::Value;
 
 use super::positions::{self, Positions};
-use super::{Checked, schema};
+use super::{Bundle, Checked, schema};
 use crate::api::{GROUP, KIND, OdrlPolicySpec};
 use crate::compiler::{self, Outcome};
 use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report};
 use crate::{text, yaml};
 
-pub fn check(file: &str, text: &str, allowed: &[Code]) -> Vec<Checked> {
+pub fn check(file: &str, text: &str, allowed: &[Code], bundle: &mut Bundle) -> Vec<Checked> {
     let lines: Vec<&str> = text.lines().collect();
     let refused = |diagnostic: Diagnostic| Checked::refused(&diagnostic.into(), file, text);
     let positions = match positions::scan(text) {
@@ -20,8 +20,13 @@ pub fn check(file: &str, text: &str, allowed: &[Code]) -> Vec<Checked> {
     let unplaced = Positions::default();
     let mut checked = Vec::new();
     for (document, positions) in documents.into_iter().zip(positions.iter().chain(std::iter::repeat(&unplaced))) {
-        for (prefix, object) in objects(document).into_iter().filter(|(_, object)| is_meant_as_policy(object)) {
-            checked.push(Manifest { file, lines: &lines, positions, prefix }.check(object, allowed));
+        for (prefix, object) in objects(document) {
+            let manifest = Manifest { file, lines: &lines, positions, prefix };
+            if is_meant_as_policy(&object) {
+                checked.push(manifest.check(object, allowed, bundle));
+            } else {
+                bundle.add_other(&manifest, &object);
+            }
         }
     }
     checked.extend(
@@ -46,15 +51,24 @@ fn is_meant_as_policy(object: &Value) -> bool {
     text::slips(field("kind"), KIND).is_some() || field("apiVersion").split('/').next() == Some(GROUP)
 }
 
-struct Manifest<'a> {
-    file: &'a str,
+/// One object's place in a file.
+pub(super) struct Manifest<'a> {
+    pub file: &'a str,
     lines: &'a [&'a str],
     positions: &'a Positions,
     prefix: String,
 }
 
 impl Manifest<'_> {
-    fn check(&self, mut object: Value, allowed: &[Code]) -> Checked {
+    pub fn line_of(&self, field: &str) -> usize {
+        self.positions.line(&format!("{}{field}", self.prefix))
+    }
+
+    pub fn text_of(&self, line: usize) -> Option<&str> {
+        self.lines.get(line.saturating_sub(1)).copied()
+    }
+
+    fn check(&self, mut object: Value, allowed: &[Code], bundle: &mut Bundle) -> Checked {
         let mut report = Report::default();
         schema::check(&mut object, &mut report);
         let name = object.pointer("/metadata/name").and_then(Value::as_str).map(str::to_owned);
@@ -64,6 +78,7 @@ impl Manifest<'_> {
             None => Outcome { compiled: None, findings: Vec::new(), omitted: 0 },
         };
         let spec = spec.unwrap_or_default();
+        bundle.add_policy(self, &object, &spec);
         outcome.findings.extend(Finding::all(&report, self.file, ""));
         outcome.omitted += report.omitted();
         outcome.compiled = outcome.compiled.filter(|_| !report.has_errors());
@@ -72,15 +87,14 @@ impl Manifest<'_> {
     }
 
     fn shows(&self, line: usize, finding: &Finding) -> bool {
-        self.lines.get(line.saturating_sub(1)).is_some_and(|row| finding.focus_in(row).is_some())
+        self.text_of(line).is_some_and(|row| finding.focus_in(row).is_some())
     }
 
     fn place(&self, findings: &mut [Finding], policy: &str) {
-        let field_line = |field: &str| self.positions.line(&format!("{}{field}", self.prefix));
         let policy_lines = self.positions.lines_of(&format!("{}spec.policy", self.prefix), policy, self.lines);
         for finding in findings.iter_mut() {
             let line = match &finding.diagnostic.place {
-                Place::Field(field) => field_line(field),
+                Place::Field(field) => self.line_of(field),
                 Place::Whole | Place::Line { .. } => {
                     let mapped = finding.line.and_then(|line| policy_lines.get(line.checked_sub(1)?).copied());
                     let next =
@@ -88,12 +102,12 @@ impl Manifest<'_> {
                     // Folding makes one line of the policy out of several in the file.
                     let focused =
                         mapped.and_then(|first| (first..next).take(100).find(|line| self.shows(*line, finding)));
-                    focused.or(mapped).unwrap_or_else(|| field_line("spec.policy"))
+                    focused.or(mapped).unwrap_or_else(|| self.line_of("spec.policy"))
                 }
             };
             finding.line = Some(line);
             // In a quoted or folded scalar, the policy's own line is the readable one.
-            let in_file = self.lines.get(line.saturating_sub(1)).copied();
+            let in_file = self.text_of(line);
             if finding.quote.as_ref().is_none_or(|quote| in_file.is_some_and(|row| row.trim() == quote.trim())) {
                 finding.set_quote(in_file);
             }

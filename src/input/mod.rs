@@ -1,5 +1,6 @@
 //! Files as users give them: a policy, or manifests that hold policies.
 
+mod bundle;
 mod decode;
 mod manifest;
 mod positions;
@@ -7,6 +8,7 @@ mod schema;
 
 use std::path::Path;
 
+pub use bundle::Bundle;
 pub use decode::decode;
 
 use crate::api::OdrlPolicySpec;
@@ -56,17 +58,17 @@ impl Format {
     }
 }
 
-/// Compiles every policy in the file. Manifests of other kinds give nothing.
-pub fn check(file: &str, bytes: Vec<u8>, allowed: &[Code]) -> Vec<Checked> {
+/// Compiles every policy in the file. Manifests of other kinds only go into the bundle.
+pub fn check(file: &str, bytes: Vec<u8>, allowed: &[Code], bundle: &mut Bundle) -> Vec<Checked> {
     match decode(bytes) {
-        Ok(text) => check_text(file, text, allowed),
+        Ok(text) => check_text(file, text, allowed, bundle),
         Err(diagnostic) => vec![Checked::refused(&Report::from(*diagnostic), file, "")],
     }
 }
 
-pub fn check_text(file: &str, text: String, allowed: &[Code]) -> Vec<Checked> {
+pub fn check_text(file: &str, text: String, allowed: &[Code], bundle: &mut Bundle) -> Vec<Checked> {
     match Format::of(file, &text) {
-        Format::Manifests => manifest::check(file, &text, allowed),
+        Format::Manifests => manifest::check(file, &text, allowed, bundle),
         Format::Rdf => {
             let spec = OdrlPolicySpec { policy: text, ..OdrlPolicySpec::default() };
             vec![Checked { name: None, outcome: compiler::compile(&spec, file, allowed), spec }]

@@ -19,6 +19,10 @@ fn the_manual_has_every_code_with_an_example_that_gives_it() {
         let input = match block(section) {
             ("turtle", added) => format!("{base}{added}").into_bytes(),
             ("yaml", fields) => manifest("a", base, fields.trim_start_matches("spec:\n")).into_bytes(),
+            ("yaml workload", pod) => {
+                let policy = manifest("library", base, "  server: { include: [extra.lisp] }\n");
+                format!("{policy}---\napiVersion: v1\nkind: Pod\nmetadata: {{ name: database }}\n{pod}").into_bytes()
+            }
             ("lisp", added) => {
                 let said = call(
                     &["import", "-"],

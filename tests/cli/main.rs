@@ -14,3 +14,4 @@ mod import;
 mod limits;
 mod manifest;
 mod savings;
+mod workloads;
