@@ -22,7 +22,7 @@ fn show(cluster: &Cluster, command: &str, input: &str) {
 
 fn show_rollout(cluster: &Cluster) {
     show(cluster, "wait odrlpolicy/library --for=condition=Ready --timeout=120s", "");
-    show(cluster, "get odrlpolicies", "");
+    show(cluster, "get odrlpolicies -o wide", "");
     show(cluster, "get pods", "");
 }
 
@@ -31,7 +31,9 @@ fn main() {
     let binary = args.get(1).expect("usage: demo OPERATOR_BINARY [--stay]");
 
     step("Starting a Kubernetes control plane on loopback, with the CRD and the operator");
-    println!("The API server and the controllers are real. A stand-in plays the node, so no container runs.");
+    println!(
+        "The API server and the controllers are real. A stand-in plays the node, so no container runs; the startup probe does."
+    );
     let cluster = Cluster::start_with_crd();
     let _operator = cluster.operator(binary, &[]);
 
@@ -58,9 +60,13 @@ fn main() {
     step("Making a mistake: ext:scopes for ext:scope, which would open the outbox to everyone");
     show(&cluster, "apply -f -", &changed.replace("ext:scope ", "ext:scopes "));
     show(&cluster, "wait odrlpolicy/library --for=condition=Stalled --timeout=120s", "");
-    show(&cluster, "get odrlpolicies", "");
+    show(&cluster, "get odrlpolicies -o wide", "");
     show(&cluster, "get pods", "");
     show(&cluster, "events --for odrlpolicy/library", "");
 
-    step("The bad policy was refused, and the pods kept the last good one. Cleaning up.");
+    step("The bad policy was refused, and the pod kept the last good one. Mending it restarts nothing");
+    show(&cluster, "apply -f -", &changed);
+    show_rollout(&cluster);
+
+    step("The policy is Ready and Verified. Cleaning up.");
 }

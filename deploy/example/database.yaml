@@ -4,7 +4,11 @@ kind: Deployment
 metadata:
   name: database
 spec:
-  replicas: 2
+  # Each process caches the types of resources, so two would disagree on which writes are allowed.
+  replicas: 1
+  # For the same reason, and for the claim, the old pod stops before the new one starts.
+  strategy:
+    type: Recreate
   selector:
     matchLabels:
       app: database
@@ -14,35 +18,59 @@ spec:
         app: database
     spec:
       automountServiceAccountToken: false
+      # The server often ignores SIGTERM, and drops its requests when it does not, so waiting gains nothing.
+      terminationGracePeriodSeconds: 2
       containers:
         - name: sparql-parser
           image: semtech/sparql-parser:0.0.15
           ports:
             - name: sparql
               containerPort: 8890
-          # The port opens before the config loads. The config's last form writes this file.
+          # The server starts even if its config fails to load. This passes only if it loaded the current one.
           startupProbe:
             exec:
-              command: [test, -s, /tmp/odrl-policy-loaded]
+              command: [sh, /config/odrl-probe.sh]
             periodSeconds: 2
-            failureThreshold: 150
+            timeoutSeconds: 5
+            failureThreshold: 60
+          # The port opens some seconds after that.
           readinessProbe:
             tcpSocket:
               port: sparql
-          # Leave /tmp unmounted: the file would outlive a restart of the container.
+          # Leave /tmp unmounted: the mark of a loaded config would outlive a restart of the container.
           volumeMounts:
             - name: config
               mountPath: /config
               readOnly: true
+            - name: podinfo
+              mountPath: /etc/podinfo
             - name: data
               mountPath: /data
       volumes:
         - name: config
           configMap:
             name: library
-        # The server quits unless /data is a mount.
+        # Tells the probe which write this pod was started for.
+        - name: podinfo
+          downwardAPI:
+            items:
+              - path: annotations
+                fieldRef:
+                  fieldPath: metadata.annotations
         - name: data
-          emptyDir: {}
+          persistentVolumeClaim:
+            claimName: database
+---
+# Long literals are stored here, and the triplestore only refers to them. Back the two up together.
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: database
+spec:
+  accessModes: [ReadWriteOnce]
+  resources:
+    requests:
+      storage: 1Gi
 ---
 apiVersion: v1
 kind: Service

@@ -5,3 +5,5 @@ resources:
   - database.yaml
   - triplestore.yaml
   - network-policies.yaml
+configurations:
+  - name-reference.yaml

@@ -3,11 +3,11 @@ kind: OdrlPolicy
 metadata:
   name: library
 spec:
+  # Ready only once every pod has proven that it loaded this policy.
+  requireVerified: true
   server:
     backends:
       - http://triplestore:8890/sparql
-    # No literal is moved to /data, so replicas need no shared volume.
-    stringMaxSize: 0
   policy: |
     # A network of libraries. Anyone may browse the catalogue. Staff keep the
     # loans of their own library. A service sends reminders.
@@ -42,6 +42,8 @@ spec:
     :everyone a odrl:PartyCollection ;
       vcard:fn "public" .
 
+    # A query sees every graph, and whoever may write a type can give it to
+    # their own session. So it looks only in graphs that no rule lets anyone write.
     :staff a odrl:PartyCollection ;
       vcard:fn "staff" ;
       ext:queryParameters ( "library" ) ;
@@ -49,8 +51,13 @@ spec:
         PREFIX ext: <http://mu.semte.ch/vocabularies/ext/>
         PREFIX mu: <http://mu.semte.ch/vocabularies/core/>
         SELECT ?library WHERE {
-          <SESSION_ID> ext:sessionGroup/mu:uuid ?library ;
-            ext:sessionRole "staff" .
+          GRAPH <http://mu.semte.ch/graphs/sessions> {
+            <SESSION_ID> ext:sessionGroup ?group ;
+              ext:sessionRole "staff" .
+          }
+          GRAPH <http://mu.semte.ch/graphs/public> {
+            ?group mu:uuid ?library .
+          }
         }""" .
 
     :catalogue a odrl:AssetCollection ;
