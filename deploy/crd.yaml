@@ -341,6 +341,10 @@ spec:
                   format: int64
                   nullable: true
                   type: integer
+                provenStamp:
+                  description: The stamp of the last write that pods have proven.
+                  nullable: true
+                  type: string
                 revision:
                   description: |-
                     The revision in force: the ConfigMap holds it, it was rolled out, and no older pod is left. Absent during a

@@ -21,6 +21,9 @@ pub struct OdrlPolicyStatus {
     /// rollout, when pods may differ.
     pub revision: Option<String>,
 
+    /// The stamp of the last write that pods have proven.
+    pub proven_stamp: Option<String>,
+
     /// The number of grants in the config that was last written.
     pub grants: Option<i64>,
 

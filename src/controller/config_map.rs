@@ -51,6 +51,8 @@ pub struct Stored {
     pub keys: BTreeSet<String>,
     /// The size of the keys that are not ours.
     pub foreign_bytes: usize,
+    /// The files that its config loads.
+    pub include: Vec<String>,
     /// Its annotation, whether or not the config goes with it.
     pub stamp: Option<Stamp>,
     /// None unless the config and its stamp are as the operator wrote them.
@@ -89,6 +91,12 @@ impl Stored {
             keys: sizes.map(|(key, _)| key.clone()).collect(),
             foreign_bytes: foreign.map(|(_, size)| size).sum(),
             stamp: object.annotations().get(STAMP_ANNOTATION).and_then(|stamp| Stamp::parse(stamp)),
+            include: object
+                .data
+                .as_ref()
+                .and_then(|data| data.get(CONFIG_KEY))
+                .map(|it| lisp::included_files(it))
+                .unwrap_or_default(),
             written: None,
         };
         stored.written = stored.written_in(object);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::config_map::Written;
+use super::config_map::{Stored, Written};
 use super::pod::Pod;
 use super::policy::Policy;
 use super::stamp::Stamp;
@@ -14,6 +14,8 @@ use crate::layout::{ConfigMaps, Delivery, Layout};
 pub struct Consumers {
     pub workloads: Vec<Consumer<Workload>>,
     pub pods: Vec<Consumer<Arc<Pod>>>,
+    /// Those whose new pods cannot load the stored config, and so will not replace the old ones before the next write.
+    awaiting_write: Vec<WorkloadName>,
 }
 
 #[derive(Debug)]
@@ -55,21 +57,25 @@ impl Consumer<Arc<Pod>> {
     pub fn is_old(&self, written: &Written) -> bool {
         !self.mounts_config || self.is_hidden() || (!self.carries(written) && self.object.created <= written.at)
     }
-
-    /// A running server would load the next write if it restarted.
-    pub fn is_endangered_by_include(&self) -> bool {
-        self.missing_include.is_some() && !self.object.terminating && !self.object.started.is_empty()
-    }
 }
 
 impl Consumers {
     /// Keeps those that mount the config or hide it, and every pod of a workload that mounts it.
-    pub fn new(policy: &Policy, workloads: Vec<Workload>, pods: Vec<Arc<Pod>>, known: &ConfigMaps) -> Self {
+    pub fn new(
+        policy: &Policy,
+        stored: Option<&Stored>,
+        workloads: Vec<Workload>,
+        pods: Vec<Arc<Pod>>,
+        known: &ConfigMaps,
+    ) -> Self {
         let name = &policy.config_map;
         let mut consumers = Self::default();
         for workload in workloads {
             let (layout, stamp) = (workload.layout.clone(), workload.stamps.of(name).cloned());
             let workload = Consumer::new(workload, &layout, stamp, policy, known);
+            if stored.is_some_and(|stored| !layout.missing_files(name, &stored.include, known).is_empty()) {
+                consumers.awaiting_write.push(workload.object.name.clone());
+            }
             if workload.mounts_config || workload.is_hidden() {
                 consumers.workloads.push(workload);
             }
@@ -101,8 +107,17 @@ impl Consumers {
         of_workloads.chain(self.pods.iter().filter_map(|pod| pod.stamp.as_ref()))
     }
 
+    /// Running servers that lack an included file. They would load the next write if they restarted.
+    pub fn pods_holding_write(&self) -> impl Iterator<Item = &Consumer<Arc<Pod>>> {
+        let is_running = |pod: &Pod| !pod.terminating && !pod.started.is_empty();
+        let can_leave_first = |pod: &Pod| pod.owner.as_ref().is_none_or(|owner| !self.awaiting_write.contains(owner));
+        self.pods
+            .iter()
+            .filter(move |pod| pod.missing_include.is_some() && is_running(&pod.object) && can_leave_first(&pod.object))
+    }
+
     pub fn can_load_includes(&self) -> bool {
         self.workloads.iter().all(|workload| workload.missing_include.is_none())
-            && !self.pods.iter().any(Consumer::is_endangered_by_include)
+            && self.pods_holding_write().next().is_none()
     }
 }

@@ -140,6 +140,7 @@ impl World {
     pub fn consumers(&self) -> Consumers {
         Consumers::new(
             &self.policy,
+            self.stored.as_ref(),
             self.workloads.clone(),
             self.pods.iter().cloned().map(Arc::new).collect(),
             &self.known,

@@ -50,7 +50,7 @@ pub async fn consumers(
     let foreign_keys = memory.config_map.iter().flat_map(|stored| stored.keys.iter().cloned());
     let keys = foreign_keys.chain([CONFIG_KEY, probe::KEY].map(str::to_owned));
     known.insert(key.name.clone(), Contents::Keys(keys.collect()));
-    Ok(Consumers::new(policy, workloads, pods, &known))
+    Ok(Consumers::new(policy, memory.config_map.as_ref(), workloads, pods, &known))
 }
 
 /// With the pods from before their workload named this ConfigMap, which serve some other config.

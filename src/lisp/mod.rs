@@ -5,4 +5,5 @@ pub mod read;
 pub mod settings;
 mod write;
 
+pub use settings::included_files;
 pub use write::{Config, LOADED_MARKER, last_form_bytes, revision_of, write};

@@ -47,6 +47,12 @@ pub fn write(out: &mut String, server: &Server) -> fmt::Result {
     Ok(())
 }
 
+/// The files that a config of ours includes.
+pub fn included_files(config: &str) -> Vec<String> {
+    let files = config.lines().filter_map(|line| line.strip_prefix("(load \"/config/")?.strip_suffix("\")"));
+    files.map(str::to_owned).collect()
+}
+
 fn action_list(actions: &[UnwrittenDataAction]) -> String {
     let keywords = [(UnwrittenDataAction::Log, ":log"), (UnwrittenDataAction::Error, ":error")];
     let chosen: Vec<_> =

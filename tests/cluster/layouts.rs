@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::app::{App, DATABASE, POLICY, condition, message};
-use crate::fixtures::{config_map, deployment, direct, policy, sources, turtle, workload};
+use crate::fixtures::{config_map, deployment, direct, policy, probed, sources, turtle, workload};
 use crate::support::node::Hold;
 use crate::support::until;
 
@@ -140,6 +140,27 @@ fn an_include_is_written_only_once_the_pods_without_it_are_gone() {
     assert!(message(&app.await_reason(POLICY, "RollingOut")).contains("lack an included file"));
     assert_eq!(app.config(), config);
 
+    app.release(Hold::Unready);
+    app.await_new_rollout(&before);
+}
+
+#[test]
+fn an_included_file_can_be_replaced_in_one_change() {
+    let app = App::new();
+    let with = |file: &str| {
+        app.create(
+            &json!({ "apiVersion": "v1", "kind": "ConfigMap", "metadata": { "name": file }, "data": { file: "()" } }),
+        );
+        probed(workload("Deployment", DATABASE, sources(&[file, POLICY]), json!({})))
+    };
+    app.create(&with("a.lisp"));
+    app.create(&policy(POLICY, json!({ "policy": turtle("a"), "server": { "include": ["a.lisp"] } })));
+    let before = app.await_verified("Proven");
+
+    app.hold(Hold::Unready);
+    set_template(&app, &with("b.lisp"));
+    app.edit(json!({ "server": { "include": ["b.lisp"] } }));
+    until("the write", || app.config().contains("b.lisp"));
     app.release(Hold::Unready);
     app.await_new_rollout(&before);
 }

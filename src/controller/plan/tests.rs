@@ -153,6 +153,14 @@ fn no_config_is_written_while_something_could_not_load_it() {
             "b.11",
         ),
         (
+            "only a pod whose successor cannot load the stored config",
+            |it| {
+                mend_template(it);
+                it.stored.as_mut().unwrap().include = vec!["old.lisp".into()]
+            },
+            "b.11",
+        ),
+        (
             "all have it",
             |it| {
                 include(it);

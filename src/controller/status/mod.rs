@@ -50,6 +50,7 @@ pub fn derive(observed: Observed, now: Timestamp) -> OdrlPolicyStatus {
         observed_generation: policy.generation,
         conditions: conditions(policy, &ready, &verified, now),
         revision: progress.revision_in_force().map(str::to_owned),
+        proven_stamp: progress.proven_stamp(observed),
         grants: grants(observed, is_same_write),
         config_map,
         old_pods: progress.pods_worth_naming().take(PODS_IN_STATUS).map(|pod| pod.name.clone()).collect(),

@@ -42,8 +42,8 @@ impl<'a> Progress<'a> {
         let proof = verified::proof(observed);
         let is_proof_enough = match &proof {
             Proof::Given => true,
-            // Those pods serve nothing until they have given it.
-            Proof::Pending(_) => was_in_force,
+            // Those pods serve nothing until they have given it, and others have shown that it can be given.
+            Proof::Pending(_) => was_in_force && written.map(|it| it.stamp.to_string()) == policy.status.proven_stamp,
             Proof::Impossible(_) => false,
         };
         let awaits_proof = policy.require_verified && (workloads.is_empty() || !is_proof_enough);
@@ -52,6 +52,11 @@ impl<'a> Progress<'a> {
 
     pub fn revision_in_force(&self) -> Option<&'a str> {
         self.written.filter(|_| self.is_rolled_out && !self.awaits_proof).map(|written| written.stamp.revision.as_str())
+    }
+
+    pub fn proven_stamp(&self, Observed { policy, consumers, .. }: Observed) -> Option<String> {
+        let proven = self.written.filter(|_| matches!(self.proof, Proof::Given) && !consumers.pods.is_empty());
+        proven.map(|written| written.stamp.to_string()).or_else(|| policy.status.proven_stamp.clone())
     }
 
     pub fn is_scaled_to_zero(&self) -> bool {

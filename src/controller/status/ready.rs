@@ -71,8 +71,7 @@ fn suspension(Observed { policy, claim, .. }: Observed, is_written: bool, revisi
 fn missing_include(consumers: &Consumers) -> Option<Verdict<Reason>> {
     let mut workloads = consumers.workloads.iter();
     let workload = workloads.find_map(|it| Some((it.object.name.to_string(), it.missing_include.as_ref()?)));
-    let mut lone_pods =
-        consumers.pods.iter().filter(|pod| pod.object.owner.is_none() && pod.is_endangered_by_include());
+    let mut lone_pods = consumers.pods_holding_write().filter(|pod| pod.object.owner.is_none());
     let pod = lone_pods.find_map(|pod| Some((format!("Pod {}", pod.object.name), pod.missing_include.as_ref()?)));
     let (name, file) = workload.or(pod)?;
     let message = format!(
@@ -84,11 +83,14 @@ fn missing_include(consumers: &Consumers) -> Option<Verdict<Reason>> {
 
 /// Their workloads have the included files by now, so they are on their way out.
 fn write_awaits_pods(consumers: &Consumers, revision: &str) -> Verdict<Reason> {
-    let pods = consumers.pods.iter().filter(|pod| pod.is_endangered_by_include()).map(|pod| &pod.object.name);
-    let message = format!(
-        "Revision {revision} is written once the pods that lack an included file are gone: {}.",
-        text::some_of(pods)
-    );
+    let pods = text::some_of(consumers.pods_holding_write().map(|pod| &pod.object.name));
+    let message = format!("Revision {revision} is written once the pods that lack an included file are gone: {pods}.");
+    if consumers.rolled().any(|workload| workload.object.rollout == WorkloadState::DeadlineExceeded) {
+        return Verdict::new(
+            Reason::RolloutStalled,
+            format!("{message} Their rollout is past its deadline: mend it, or delete them."),
+        );
+    }
     Verdict::new(Reason::RollingOut, message)
 }
 

@@ -224,3 +224,16 @@ fn require_verified_waits_for_the_proof_and_for_a_workload() {
         ],
     );
 }
+
+#[test]
+fn scaling_from_zero_stays_ready_only_for_a_write_that_was_proven_before() {
+    for (mut world, expected) in [(World::in_force(), "RolledOut"), (World::rolled_out(), "Unverified")] {
+        world.policy.require_verified = true;
+        let mut pod = world.pods[0].clone();
+        scale_to_zero(&mut world);
+        world.report();
+        pod.started.clear();
+        (world.pods, world.workloads[0].rollout) = (vec![pod], RollingOut);
+        assert_eq!(world.report().ready().unwrap().reason, expected);
+    }
+}
