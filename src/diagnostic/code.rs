@@ -51,7 +51,7 @@ impl Code {
 
     /// The others come only from reading a `config.lisp` or a workload.
     pub fn is_about_policies(self) -> bool {
-        !matches!(self, Self::NotCarriedOver | Self::NoEffect | Self::UnmountedPolicy)
+        !matches!(self, Self::NotCarriedOver | Self::NoEffect | Self::UnmountedPolicy | Self::IncompleteProbe)
     }
 
     pub fn warning_named(name: &str) -> Option<Self> {
@@ -199,6 +199,9 @@ catalogue! {
     Warning UnmountedPolicy "unmounted-policy",
         "no change to a policy would reach these pods",
         "mount a policy's ConfigMap at /config";
+    Warning IncompleteProbe "incomplete-probe",
+        "its pods could not prove what they load, so the policy would not become Ready",
+        "add what is missing";
     Warning NotCarriedOver "not-carried-over",
         "it is left out",
         "if it is still needed, put it in a .lisp file of your own, and name that in spec.server.include";

@@ -33,6 +33,7 @@ struct Policy {
     origin: Origin,
     name: String,
     include: Vec<String>,
+    require_verified: bool,
 }
 
 struct ConfigMap {
@@ -90,6 +91,7 @@ impl Bundle {
             origin: Origin::new(manifest, object),
             name: name.to_owned(),
             include: spec.server.include.clone(),
+            require_verified: spec.require_verified,
         };
         self.policies.entry(spec.config_map_name.as_deref().unwrap_or(name).to_owned()).or_default().push(policy);
     }
@@ -123,7 +125,7 @@ impl Bundle {
             let Some(policy) = workload.origin.nearest(self.policies.get(*config_map), |it| &it.origin) else {
                 continue;
             };
-            findings.extend(workload.hidden_config(config_map, policy, &known));
+            findings.extend(workload.undelivered(config_map, policy, &known));
             findings.extend(workload.missing_includes(config_map, policy, &known));
         }
         if mounted.is_empty() {
@@ -192,11 +194,18 @@ impl Workload {
         })
     }
 
-    fn hidden_config(&self, config_map: &str, policy: &Policy, known: &ConfigMaps) -> Option<Finding> {
-        let Delivery::Hidden(hidden) = self.layout.delivery(config_map, known) else { return None };
-        let line = self.mount_lines.get(&(hidden.container.clone(), hidden.volume.clone()))?;
-        let message = format!("in {}, {hidden}, and not from OdrlPolicy {}", self.title, policy.name);
-        Some(self.finding(line, Code::HiddenConfig, message, None))
+    fn undelivered(&self, config_map: &str, policy: &Policy, known: &ConfigMaps) -> Option<Finding> {
+        match self.layout.delivery(config_map, known) {
+            Delivery::Hidden(hidden) => {
+                let line = self.mount_lines.get(&(hidden.container.clone(), hidden.volume.clone()))?;
+                let message = format!("in {}, {hidden}, so it does not load OdrlPolicy {}", self.title, policy.name);
+                Some(self.finding(line, Code::HiddenConfig, message, None))
+            }
+            Delivery::Loaded { gap: Some(gap), .. } if policy.require_verified || !gap.lacks_probe => {
+                Some(self.finding(&self.volumes_line, Code::IncompleteProbe, format!("in {}, {gap}", self.title), None))
+            }
+            Delivery::Loaded { .. } | Delivery::Unjudged => None,
+        }
     }
 
     fn missing_includes(&self, config_map: &str, policy: &Policy, known: &ConfigMaps) -> Option<Finding> {

@@ -18,20 +18,28 @@ pub enum Delivery {
     Unjudged,
 }
 
-/// Something else supplies `/config/config.lisp`.
+/// Something else supplies `/config/config.lisp`, or nothing does.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Hidden {
     pub container: String,
     pub volume: String,
     pub mount_path: String,
-    source: Option<Origin>,
+    cause: Cause,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Cause {
+    /// The mount supplies the file, from this source if that is known.
+    Supplies(Option<Origin>),
+    /// The mount has no such file, or is ours and in another place.
+    Lacks,
 }
 
 /// What a container lacks to prove what it has loaded.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ProofGap {
     container: String,
-    lacks_probe: bool,
+    pub lacks_probe: bool,
     lacks_script: bool,
     lacks_annotations: bool,
 }
@@ -64,7 +72,7 @@ impl Layout {
         let lacks =
             |loader: &Container, file: &str| match self.supply(loader, &format!("{CONFIG_FOLDER}/{file}"), known) {
                 Supply::Key { origin, key, .. } => origin.has(&key, known) == Some(false),
-                Supply::Nothing => true,
+                Supply::Nothing { .. } => true,
                 Supply::Opaque { .. } | Supply::Uncertain | Supply::Image => false,
             };
         let is_missing = |file: &&str| self.loaders(config_map, known).any(|loader| lacks(loader, file));
@@ -92,16 +100,35 @@ impl Layout {
     }
 
     fn other_config(&self, server: &Container, config_map: &str, known: &ConfigMaps) -> Option<Hidden> {
-        let (mount, source) = match self.supply(server, CONFIG_PATH, known) {
+        let is_server = server.looks_like_server;
+        let is_plain_server = is_server && !server.has_own_command;
+        let (mount, cause) = match self.supply(server, CONFIG_PATH, known) {
             supply if supply.is_key_of(config_map, CONFIG_KEY) => return None,
-            Supply::Key { mount, origin, key } if mount.path == CONFIG_PATH || !origin.exists_without(&key, known) => {
-                (mount, Some(origin.clone()))
+            Supply::Key { mount, origin, key } if mount.path != CONFIG_PATH && origin.exists_without(&key, known) => {
+                is_plain_server.then_some((mount, Cause::Lacks))?
             }
-            Supply::Opaque { mount } if !self.may_be_filled(server, mount) => (mount, None),
+            // Any program may have a /config, so for another the file must be seen to be there.
+            Supply::Key { mount, origin, key }
+                if is_server || mount.path == CONFIG_PATH || origin.has(&key, known) == Some(true) =>
+            {
+                (mount, Cause::Supplies(Some(origin.clone())))
+            }
+            Supply::Opaque { mount }
+                if (is_server || mount.path == CONFIG_PATH) && !self.may_be_filled(server, mount) =>
+            {
+                (mount, Cause::Supplies(None))
+            }
+            Supply::Nothing { mount } if is_plain_server => (mount, Cause::Lacks),
+            Supply::Image if is_plain_server => {
+                let is_ours =
+                    |mount: &&Mount| self.volume(mount).is_some_and(|volume| volume.has_config_of(config_map));
+                // One in the server's own folder may work, since that is where it copies its config to.
+                (server.mounts.iter().find(is_ours).filter(|mount| !mount.path.starts_with("/app/"))?, Cause::Lacks)
+            }
             _ => return None,
         };
         let (volume, mount_path) = (mount.volume.clone(), mount.path.clone());
-        Some(Hidden { container: server.name.clone(), volume, mount_path, source })
+        Some(Hidden { container: server.name.clone(), volume, mount_path, cause })
     }
 
     /// Whether an init container, a sidecar or the server's own command could copy our config into this mount.
@@ -141,12 +168,13 @@ impl Origin {
 
 impl fmt::Display for Hidden {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Self { container, volume, mount_path, source } = self;
-        write!(out, "container {container} gets {CONFIG_PATH} from ")?;
-        match source {
-            Some(Origin::ConfigMap(name)) => write!(out, "ConfigMap {name} in ")?,
-            Some(Origin::Secret(name)) => write!(out, "Secret {name} in ")?,
-            Some(Origin::DownwardApi) | None => {}
+        let Self { container, volume, mount_path, cause } = self;
+        write!(out, "container {container} gets ")?;
+        match cause {
+            Cause::Supplies(Some(Origin::ConfigMap(name))) => write!(out, "{CONFIG_PATH} from ConfigMap {name} in ")?,
+            Cause::Supplies(Some(Origin::Secret(name))) => write!(out, "{CONFIG_PATH} from Secret {name} in ")?,
+            Cause::Supplies(_) => write!(out, "{CONFIG_PATH} from ")?,
+            Cause::Lacks => write!(out, "no {CONFIG_PATH} from ")?,
         }
         write!(out, "volume {volume}, mounted at {mount_path}")
     }

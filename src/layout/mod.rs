@@ -37,6 +37,8 @@ struct Container {
     keeps_running: bool,
     /// By its image's name, which is a hint and no more.
     looks_like_server: bool,
+    /// It may then fetch its config from anywhere.
+    has_own_command: bool,
     runs_probe: bool,
     mounts: Vec<Mount>,
 }
@@ -139,6 +141,7 @@ impl Container {
             name: spec.name.clone(),
             keeps_running,
             looks_like_server: image.is_some_and(|name| name.ends_with("sparql-parser")),
+            has_own_command: [&spec.command, &spec.args].into_iter().flatten().any(|words| !words.is_empty()),
             runs_probe: command.is_some_and(|command| probe::is_run_by(command)),
             mounts: spec.volume_mounts.iter().flatten().map(Mount::new).collect(),
         }

@@ -1,6 +1,7 @@
 //! The fields of a pod's spec that decide which files its containers see. No other field is decoded.
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -15,6 +16,8 @@ pub struct PodSpec {
 pub(super) struct Container {
     pub name: String,
     pub image: Option<String>,
+    pub command: Option<Vec<IgnoredAny>>,
+    pub args: Option<Vec<IgnoredAny>>,
     pub restart_policy: Option<String>,
     pub volume_mounts: Option<Vec<VolumeMount>>,
     pub startup_probe: Option<Probe>,

@@ -23,7 +23,7 @@ pub(super) enum Supply<'a> {
     /// It depends on a variable, or on keys that are not known.
     Uncertain,
     /// The deepest mount around it has no such file.
-    Nothing,
+    Nothing { mount: &'a Mount },
     /// No mount is around it, so only the image could have it.
     Image,
 }
@@ -56,7 +56,7 @@ impl Layout {
                 None => return Supply::Uncertain,
             }
         }
-        Supply::Nothing
+        Supply::Nothing { mount }
     }
 }
 

@@ -63,8 +63,10 @@ fn the_deepest_mount_supplies_the_config() {
         (beside("{ name: disk, mountPath: /config, readOnly: true }"), "hidden by disk at /config"),
         ("{ name: old, mountPath: /config }".to_owned(), "hidden by old at /config"),
         (beside("{ name: disk, mountPath: /config }"), "unjudged"),
-        (beside("{ name: lisp, mountPath: /config }"), "unjudged"),
-        (beside(""), "unjudged"),
+        (beside("{ name: lisp, mountPath: /config }"), "hidden by lisp at /config"),
+        (beside(""), "hidden by ours at /policy"),
+        ("{ name: ours, mountPath: /config/config.lisp }".to_owned(), "hidden by ours at /config/config.lisp"),
+        ("{ name: ours, mountPath: /app/config/config.lisp, subPath: config.lisp }".to_owned(), "unjudged"),
         ("{ name: ours, mountPath: /config/config.lisp, subPathExpr: '$(FILE)' }".to_owned(), "unjudged"),
         ("{ name: ours, mountPath: /config/config.lisp, subPathExpr: config.lisp }".to_owned(), "loaded"),
         (String::new(), "unjudged"),
@@ -113,6 +115,23 @@ fn only_the_containers_that_may_be_the_server_are_judged() {
         let containers = format!("{} {between} {}", container("a", first), container("b", second));
         let layout = pod(&format!("{{ containers: [{containers}], volumes: [{OURS}, {OLD}, {{ name: disk }}] }}"));
         assert_eq!(verdict(&layout), expected, "{containers}");
+    }
+}
+
+#[test]
+fn another_program_or_a_command_of_its_own_gets_the_benefit_of_the_doubt() {
+    let volumes = format!("{OURS}, {OLD}, {{ name: secret, secret: {{ secretName: s }} }}");
+    for (container, at_config, expected) in [
+        ("image: nginx", "{ name: secret, mountPath: /config }", "unjudged"),
+        ("image: nginx", "", "unjudged"),
+        ("image: custom", "{ name: old, mountPath: /config }", "hidden by old at /config"),
+        ("image: sparql-parser, command: [start]", "", "unjudged"),
+    ] {
+        let mounts = format!("{{ name: ours, mountPath: /policy }}, {at_config}");
+        let layout = pod(&format!(
+            "{{ containers: [{{ name: a, {container}, volumeMounts: [{mounts}] }}], volumes: [{volumes}] }}"
+        ));
+        assert_eq!(verdict(&layout), expected, "{container} {at_config}");
     }
 }
 

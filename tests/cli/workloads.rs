@@ -5,7 +5,8 @@ use crate::call::{call, clean, codes, diagnostics, manifest, read};
 const PROJECTED: &str = "projected: { sources: [{ configMap: { name: library } }, { configMap: { name: other } }] }";
 
 fn database(volume: &str) -> String {
-    read("deploy/example/database.yaml").replace("configMap:\n            name: library", volume)
+    let example = read("deploy/example/database.yaml").replace("startupProbe", "livenessProbe");
+    example.replace("configMap:\n            name: library", volume)
 }
 
 fn other(key: &str) -> String {
@@ -55,6 +56,13 @@ fn a_server_that_mounts_no_policy_beside_it_is_a_warning() {
     let allowed =
         call(&["check", "-", "--deny-warnings", "--allow", "unmounted-policy"], stream(&[&renamed, &policy("")]));
     assert_eq!(allowed.code, 0);
+}
+
+#[test]
+fn require_verified_needs_the_probe() {
+    let strict = policy("  requireVerified: true\n");
+    assert_eq!(codes(stream(&[&database("configMap: { name: library }"), &strict])), ["incomplete-probe"]);
+    assert_eq!(codes(stream(&[&read("deploy/example/database.yaml"), &strict])), [""; 0]);
 }
 
 #[test]

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use serde_json::json;
 
 use crate::app::{App, DATABASE, POLICY, condition, message};
-use crate::fixtures::{deployment, policy, projected, turtle, workload};
+use crate::fixtures::{deployment, policy, turtle};
 use crate::support::api::{MERGE, path};
 use crate::support::cluster::Cluster;
 use crate::support::until;
@@ -141,7 +141,15 @@ fn twenty_quick_edits_end_on_the_last() {
 #[test]
 fn a_workload_that_mounts_two_policies_settles() {
     let app = App::new();
-    app.create(&workload("Deployment", DATABASE, projected(&[POLICY, "other"]), json!({})));
+    let mut both = deployment(DATABASE, POLICY);
+    let pod = &mut both["spec"]["template"]["spec"];
+    pod["volumes"].as_array_mut().unwrap().push(json!({ "name": "other", "configMap": { "name": "other" } }));
+    let mounts = json!([{ "name": "other", "mountPath": "/config" }]);
+    pod["containers"]
+        .as_array_mut()
+        .unwrap()
+        .push(json!({ "name": "other", "image": "sparql-parser", "volumeMounts": mounts }));
+    app.create(&both);
     for name in [POLICY, "other"] {
         app.create(&policy(name, json!({ "policy": turtle(name) })));
     }

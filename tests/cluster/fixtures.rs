@@ -34,11 +34,6 @@ pub fn direct(config_map: &str) -> Value {
     json!({ "configMap": { "name": config_map } })
 }
 
-pub fn projected(config_maps: &[&str]) -> Value {
-    let source = |name| json!({ "configMap": { "name": name, "items": [{ "key": "config.lisp", "path": name }] } });
-    json!({ "projected": { "sources": config_maps.iter().map(source).collect::<Value>() } })
-}
-
 /// Every key of each, in this order.
 pub fn sources(config_maps: &[&str]) -> Value {
     json!({ "projected": { "sources": config_maps.iter().map(|name| direct(name)).collect::<Value>() } })

@@ -1,7 +1,7 @@
 use serde_json::json;
 
 use crate::app::{App, DATABASE, POLICY, SHARED, condition};
-use crate::fixtures::{BINARY, deployment, direct, policy, projected, turtle, workload};
+use crate::fixtures::{BINARY, deployment, direct, policy, sources, turtle, workload};
 use crate::support::process;
 
 #[test]
@@ -32,8 +32,7 @@ fn every_kind_of_workload_that_mounts_it_is_rolled_and_no_other() {
     elsewhere.create(&deployment(DATABASE, POLICY));
     app.create(&deployment("unrelated", "other"));
     let kinds = [("Deployment", "a"), ("StatefulSet", "b"), ("DaemonSet", "c")];
-    for ((kind, name), volume) in kinds.into_iter().zip([projected(&["other", POLICY]), direct(POLICY), direct(POLICY)])
-    {
+    for ((kind, name), volume) in kinds.into_iter().zip([sources(&["other", POLICY]), direct(POLICY), direct(POLICY)]) {
         app.create(&workload(kind, name, volume, json!({})));
     }
     app.create(&policy(POLICY, json!({ "policy": turtle("a") })));
