@@ -54,6 +54,9 @@ spec:
                       - unused-collection
                       - unknown-collection
                       - unknown-term
+                      - unreached-restriction
+                      - implicit-everyone
+                      - ignored-query
                       - suspicious-class
                       - read-covers-graph
                       - shared-graph
@@ -68,6 +71,7 @@ spec:
                       - unbound-parameter
                       - virtuoso-prefix
                       - prefix-without-separator
+                      - prefix-without-parameters
                   type: array
                 configMapName:
                   description: "The ConfigMap to write, with the key config.lisp. The policy's own name by default. Immutable."

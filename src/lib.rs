@@ -13,6 +13,7 @@ mod input;
 mod layout;
 mod limits;
 mod lisp;
+mod near;
 mod odrl;
 mod operator;
 mod probe;

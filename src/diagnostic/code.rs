@@ -83,10 +83,10 @@ catalogue! {
         "list at least one rule with odrl:permission on an odrl:Set";
     Error UnsupportedType "unsupported-type",
         "compiling it would grant what the policy does not",
-        "use odrl:Set for a policy and odrl:Permission for a rule";
+        "take it out, together with any permission that it limits or that is not agreed yet";
     Error Unenforceable "unenforceable",
         "sparql-parser cannot enforce it, so it would grant more than the policy says",
-        "remove it, or say the same with a group's query or a narrower permission";
+        "say the same with a group's query or a narrower permission, or take out the whole permission that it limits";
     Error MisplacedTerm "misplaced-term",
         "it has no effect there, so more would be granted than the policy says",
         "move it to the resource that it is meant to limit";
@@ -95,7 +95,7 @@ catalogue! {
         "correct the term";
     Error StraySubject "stray-subject",
         "the resource that it was meant for would go without this restriction",
-        "correct the subject, or remove the triple";
+        "put it on the resource that it is meant to limit";
     Error MissingValue "missing-value",
         "there is no safe default",
         "add it";
@@ -125,7 +125,7 @@ catalogue! {
         "name variables that the group's query selects, without their `?`";
     Error InvalidShape "invalid-shape",
         "sparql-parser would allow other writes than the shape describes",
-        "use a predicate, ext:all or [ sh:inversePath … ] as the path";
+        "use one predicate or [ sh:inversePath … ] as the path";
     Error HiddenConfig "hidden-config",
         "the pods would run another config, and the policy would be Stalled",
         "mount the policy's ConfigMap at /config, with no config.lisp over it or after it in a projected volume";
@@ -144,16 +144,25 @@ catalogue! {
 
     Warning UnlistedPermission "unlisted-permission",
         "it grants nothing",
-        "list it with odrl:permission on the policy, or remove it";
+        "remove it; list it on the policy only if it should grant what it describes";
     Warning UnusedCollection "unused-collection",
         "it is left out of the config",
-        "use it in a permission, or remove it";
+        "remove it, or check that no rule names another collection in its place";
     Warning UnknownCollection "unknown-collection",
         "those assets are not writable there",
-        "describe the collection, or remove the reference";
+        "remove the reference, or check its spelling";
     Warning UnknownTerm "unknown-term",
-        "it is ignored",
-        "correct it, or remove it";
+        "it is ignored, so if it is meant to limit access, the policy grants more than it says",
+        "say any limit with a query, a scope or an asset; declare a mere note to be an owl:AnnotationProperty";
+    Warning UnreachedRestriction "unreached-restriction",
+        "it limits nothing",
+        "put it on the resource that it is meant to limit";
+    Warning ImplicitEveryone "implicit-everyone",
+        "every visitor gets its grants, without logging in",
+        "give it a query with ext:definedBy; if everyone is meant, say so with ext:constraint \"always\"";
+    Warning IgnoredQuery "ignored-query",
+        "every visitor gets its grants, whatever the query says",
+        "take out the ext:constraint, so that the query decides";
     Warning SuspiciousClass "suspicious-class",
         "if nothing has that type, the asset allows no write",
         "check the class's IRI";
@@ -165,13 +174,13 @@ catalogue! {
         "give each collection its own ext:graphPrefix";
     Warning ExclusionUndone "exclusion-undone",
         "assets add up, so the predicate can be written after all",
-        "merge the assets, or exclude the predicate in each";
+        "exclude the predicate in the other asset too";
     Warning WriteWithoutRead "write-without-read",
         "types are looked up in readable graphs only, so a later write to the same resource can fail",
-        "add odrl:read for the same assignee, target and scope";
+        "leave the writing to a group that reads the graph, unless each write carries its resource's type";
     Warning WriteWithoutAssets "write-without-assets",
         "no triple matches, so nothing can be written there",
-        "add an asset that is odrl:partOf the collection";
+        "take odrl:modify out of the rule, or check the odrl:partOf of the assets that were meant for it";
     Warning PublicWrite "public-write",
         "any visitor can change that data, without logging in",
         "give the group a query with ext:definedBy, or the rule an ext:scope";
@@ -196,6 +205,9 @@ catalogue! {
     Warning PrefixWithoutSeparator "prefix-without-separator",
         "parameter values are glued straight onto the IRI's last segment",
         "end ext:graphPrefix with `/`, unless existing data already lives in such graphs";
+    Warning PrefixWithoutParameters "prefix-without-parameters",
+        "all its members share one graph, whichever tenant they belong to",
+        "give the group the ext:queryParameters that tell its tenants apart";
     Warning UnmountedPolicy "unmounted-policy",
         "no change to a policy would reach these pods",
         "mount a policy's ConfigMap at /config";

@@ -200,7 +200,7 @@ impl Loader<'_> {
         }
         if sides.len() > 1 && class.is_some() {
             let message = "x> with <x in one specification asks that both the subject and the object have the type";
-            let help = "use one specification for each direction, if either will do";
+            let help = "list the predicates that are allowed, with -> or <-";
             declared.obstacles.push(Diagnostic::new(Code::Inexpressible, Place::line(form.line), message).help(help));
         }
         shapes.extend(sides.first().map(|direction| (*direction, Predicates::Except(excluded))));

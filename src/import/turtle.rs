@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::Loaded;
 use super::names::{Prefixes, Unique, long_string, string};
 use crate::acl::{Acl, Contest, Direction, Grant, Graph, Group, Members, Predicates, Rights};
-use crate::odrl::kebab_case;
+use crate::odrl::{kebab_case, says_everyone};
 use crate::rdf::vocab::{self, ODRL, SH};
 use crate::rdf::{Node, split_iri};
 
@@ -131,6 +131,9 @@ impl Writer {
             (vocab::GROUP_NAME, if_any((kebab_case(&group.name) != group.name).then_some(name))),
             (vocab::ORDER, if_any(order)),
         ];
+        if group.members == Members::Everyone && !says_everyone(&group.name) {
+            statements.push((vocab::CONSTRAINT, vec![string("always")]));
+        }
         if let Members::Query { queries, parameters } = &group.members {
             let list = format!("( {})", parameters.iter().map(|name| string(name) + " ").collect::<String>());
             statements.push((vocab::QUERY_PARAMETERS, if_any((!parameters.is_empty()).then_some(list))));
@@ -190,7 +193,7 @@ impl Writer {
         let class = self.prefixes.term(vocab::ASSET_COLLECTION);
         self.describe(subject, &[class], statements);
 
-        for ((term, paths), classes) in self.assets(graph) {
+        for ((is_closed, paths), classes) in self.assets(graph) {
             let what = if let [Some(only)] = classes.as_slice() { split_iri(only).1 } else { "assets" };
             let asset = self.unique.resource(&format!("{name} {what}"));
             let classes = classes.iter().map(|class| self.or_all(*class)).collect();
@@ -198,13 +201,18 @@ impl Writer {
             self.describe(
                 &asset,
                 &types,
-                vec![(vocab::PART_OF, vec![subject.to_owned()]), (vocab::TARGET_CLASS, classes), (term, paths)],
+                vec![
+                    (vocab::PART_OF, vec![subject.to_owned()]),
+                    (vocab::TARGET_CLASS, classes),
+                    (vocab::CLOSED, if_any(is_closed.then_some(true))),
+                    (vocab::PROPERTY, paths),
+                ],
             );
         }
     }
 
-    /// Classes that have the same `sh:property` or `sh:not` share an asset.
-    fn assets<'g>(&mut self, graph: &'g Graph) -> BTreeMap<(Node, Vec<String>), Vec<Option<&'g str>>> {
+    /// Classes that have the same property shapes share an asset. Those come with whether it is closed.
+    fn assets<'g>(&mut self, graph: &'g Graph) -> BTreeMap<(bool, Vec<String>), Vec<Option<&'g str>>> {
         let mut listed: BTreeMap<_, Vec<_>> = BTreeMap::new();
         let mut assets: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for shape in &graph.shapes {
@@ -213,8 +221,9 @@ impl Writer {
                 Predicates::Any => listed.entry(class).or_default().push((shape.direction, None)),
                 Predicates::Only(iri) => listed.entry(class).or_default().push((shape.direction, Some(iri.as_str()))),
                 Predicates::Except(excluded) => {
-                    let paths = excluded.iter().map(|iri| self.path(shape.direction, Some(iri))).collect();
-                    assets.entry((vocab::NOT, paths)).or_default().push(class);
+                    let forbidden = format!(" ; {} 0", self.prefixes.term(vocab::MAX_COUNT));
+                    let paths = excluded.iter().map(|iri| self.path(shape.direction, Some(iri), &forbidden)).collect();
+                    assets.entry((false, paths)).or_default().push(class);
                 }
             }
         }
@@ -222,8 +231,9 @@ impl Writer {
             if paths == [(Direction::Outgoing, None)] {
                 paths.clear();
             }
-            let paths = paths.into_iter().map(|(direction, predicate)| self.path(direction, predicate)).collect();
-            assets.entry((vocab::PROPERTY, paths)).or_default().push(class);
+            let is_closed = !paths.is_empty() && !paths.contains(&(Direction::Outgoing, None));
+            let paths = paths.into_iter().map(|(direction, predicate)| self.path(direction, predicate, "")).collect();
+            assets.entry((is_closed, paths)).or_default().push(class);
         }
         assets
     }
@@ -235,11 +245,13 @@ impl Writer {
         }
     }
 
-    fn path(&mut self, direction: Direction, predicate: Option<&str>) -> String {
+    fn path(&mut self, direction: Direction, predicate: Option<&str>, more: &str) -> String {
         let (path, predicate) = (self.prefixes.term(vocab::PATH), self.or_all(predicate));
         match direction {
-            Direction::Outgoing => format!("[ {path} {predicate} ]"),
-            Direction::Incoming => format!("[ {path} [ {} {predicate} ] ]", self.prefixes.term(vocab::INVERSE_PATH)),
+            Direction::Outgoing => format!("[ {path} {predicate}{more} ]"),
+            Direction::Incoming => {
+                format!("[ {path} [ {} {predicate} ]{more} ]", self.prefixes.term(vocab::INVERSE_PATH))
+            }
         }
     }
 }

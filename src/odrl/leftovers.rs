@@ -1,28 +1,57 @@
-//! What no rule reached. Most of it is harmless, but a typo can leave a restriction here.
+//! What reading did not reach. It is unrelated to the policy, or it is reported.
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use super::reader::{Reader, diagnostic_at, similar};
+use super::strays::Namesakes;
 use super::terms::{Role, Verdict};
 use crate::diagnostic::Code;
 use crate::rdf::{Graph, Node, Triple, vocab};
 use crate::text;
 
+/// The resources that reading reached, each with its role.
+pub struct InUse(FxHashMap<Node, Role>);
+
+impl InUse {
+    pub fn role(&self, node: Node) -> Option<Role> {
+        self.0.get(&node).copied()
+    }
+
+    /// False if it was in use already.
+    pub fn add(&mut self, node: Node, role: Role) -> bool {
+        let is_new = !self.0.contains_key(&node);
+        self.0.entry(node).and_modify(|known| *known = role.min(*known)).or_insert(role);
+        is_new
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = Node> {
+        self.0.keys().copied()
+    }
+}
+
 impl Reader<'_, '_> {
     pub fn check_leftovers(&mut self) {
-        let mut in_use: Vec<Node> = self.audited.keys().chain(self.read.keys()).map(|(node, _)| *node).collect();
-        in_use.sort_unstable();
-        in_use.dedup();
-        let mut unknown_collections: BTreeMap<Node, Vec<&Triple>> = BTreeMap::new();
         let graph = self.graph;
+        let mut in_use = InUse(FxHashMap::with_capacity_and_hasher(self.audited.len(), Default::default()));
+        self.audited.keys().chain(self.read.keys()).for_each(|(node, role)| _ = in_use.add(*node, *role));
+        self.check_other_names(&mut in_use);
+        self.check_triples_that_limit_their_object(&in_use);
+        self.check_behind_unknown_terms(&in_use);
+
+        let mut namesakes = Namesakes::new(graph, &in_use);
+        let mut unknown_collections: BTreeMap<Node, Vec<&Triple>> = BTreeMap::new();
         for (node, triples) in graph.descriptions() {
-            if in_use.binary_search(&node).is_err() {
-                self.check_unused(node, triples, &in_use);
+            if in_use.role(node).is_none() {
+                let restrictions = self.audit_unused(triples);
+                if !self.check_unused_whole(node, triples) {
+                    self.check_stray(node, &restrictions, &mut namesakes);
+                }
             }
             for part in graph.values(node, vocab::PART_OF) {
-                let known =
-                    graph.is_a(part.object, vocab::ASSET_COLLECTION) || graph.has(part.object, vocab::GRAPH_PREFIX);
-                if !known && graph.has(node, vocab::TARGET_CLASS) && in_use.binary_search(&part.object).is_err() {
+                let is_known = in_use.role(part.object).is_some() || is_asset_collection(graph, part.object);
+                if !is_known && graph.has(node, vocab::TARGET_CLASS) {
                     unknown_collections.entry(part.object).or_default().push(part);
                 }
             }
@@ -33,76 +62,55 @@ impl Reader<'_, '_> {
         self.report_unknown_terms();
     }
 
-    fn check_unused(&mut self, node: Node, triples: &[Triple], in_use: &[Node]) {
-        let graph = self.graph;
+    /// Reports what is wrong on any subject, and gives the other triples that would narrow access.
+    fn audit_unused(&mut self, triples: &[Triple]) -> Vec<Triple> {
         let mut restrictions = Vec::new();
-        for triple in triples {
+        for triple in triples.iter().filter(|triple| !Role::Other.reads().contains(&triple.predicate)) {
             if triple.predicate == vocab::TYPE {
                 self.audit_type(triple, Role::Other);
-            } else if !Role::Other.reads().contains(&triple.predicate) {
-                match self.verdict(triple.predicate, Role::Other) {
-                    Verdict::Unknown(Some((namespace, local))) if namespace != vocab::SH || local == "targetClass" => {
-                        let likely = graph.abbreviate(&[namespace, local].concat());
-                        self.unknown_terms.push((triple.predicate, *triple, Some(likely)));
-                    }
-                    verdict if verdict.narrows() => restrictions.push(triple),
-                    _ => {}
+                continue;
+            }
+            match self.verdict(triple.predicate, Role::Other) {
+                Verdict::Unknown(Some((namespace, local))) if namespace != vocab::SH || local == "targetClass" => {
+                    let likely = self.graph.abbreviate(&[namespace, local].concat());
+                    self.unknown_terms.push((triple.predicate, *triple, Some(likely)));
                 }
+                verdict if !verdict.narrows() => {}
+                verdict if self.is_prohibition(triple.predicate) => self.refuse_unenforceable(triple, verdict),
+                _ => restrictions.push(*triple),
             }
         }
-        self.check_stray(&restrictions, in_use);
-        let Some(at) = triples.iter().min_by_key(|triple| triple.line).filter(|_| !self.lost_references) else {
-            return;
-        };
-        let is_listed = graph.referring_to(node).iter().any(|triple| triple.subject != node);
-        let is_untyped_rule = !is_listed && graph.has(node, vocab::ACTION) && !graph.has(node, vocab::TYPE);
-        if graph.is_a(node, vocab::PERMISSION_CLASS) || is_untyped_rule {
-            self.flag(Code::UnlistedPermission, at, node, |_| "is a permission that no policy lists".to_owned());
-        } else if [vocab::PARTY_COLLECTION, vocab::ASSET_COLLECTION].iter().any(|class| graph.is_a(node, *class)) {
+        restrictions
+    }
+
+    /// Warns of a rule or a collection that is unused. False if the resource is none of those, and no asset.
+    fn check_unused_whole(&mut self, node: Node, triples: &[Triple]) -> bool {
+        let graph = self.graph;
+        let Some(at) = triples.iter().min_by_key(|triple| triple.line) else { return false };
+        if graph.is_a(node, vocab::PERMISSION_CLASS) || graph.has(node, vocab::ACTION) {
+            if !self.lost_references && !self.is_part_of_restriction(node) {
+                self.flag(Code::UnlistedPermission, at, node, |_| "is a permission that no policy lists".to_owned());
+            }
+        } else if graph.is_a(node, vocab::PARTY_COLLECTION) || is_asset_collection(graph, node) {
             // An unlisted permission that refers to it has its own warning.
-            let has_part_in_rule = |triple: &Triple| triple.predicate != vocab::PART_OF;
-            if !graph
-                .referring_to(node)
-                .iter()
-                .any(|triple| has_part_in_rule(triple) && graph.has(triple.subject, vocab::ACTION))
-            {
+            let is_from_rule = |it: &Triple| it.predicate != vocab::PART_OF && graph.has(it.subject, vocab::ACTION);
+            if !self.lost_references && !graph.referring_to(node).iter().any(is_from_rule) {
                 self.flag(Code::UnusedCollection, at, node, |_| "is a collection that no rule uses".to_owned());
             }
+        } else {
+            // An asset's collection has the warning.
+            return graph.has(node, vocab::PART_OF) && graph.has(node, vocab::TARGET_CLASS);
         }
+        true
     }
 
-    /// A restriction on a subject that is nothing else, or that looks like a slip for a resource in use.
-    fn check_stray(&mut self, restrictions: &[&Triple], in_use: &[Node]) {
+    /// Such as a duty or a constraint, whose owner is the one to report.
+    pub fn is_part_of_restriction(&mut self, node: Node) -> bool {
         let graph = self.graph;
-        let is_ext = |triple: &&&Triple| graph.iri(triple.predicate).is_some_and(|iri| iri.starts_with(vocab::EXT));
-        let ext_restriction = restrictions.iter().find(is_ext);
-        let Some(restriction) = ext_restriction.or(restrictions.first()) else { return };
-        let node = restriction.subject;
-        let is_referred_to = graph.referring_to(node).iter().any(|triple| triple.subject != node);
-        let is_collection = [vocab::PARTY_COLLECTION, vocab::ASSET_COLLECTION].iter().any(|it| graph.is_a(node, *it));
-        // These are unused as a whole, and have warnings of their own.
-        let is_whole = is_collection || [vocab::PART_OF, vocab::ACTION].iter().any(|term| graph.has(node, *term));
-        if is_whole || (is_referred_to && ext_restriction.is_none()) {
-            return;
-        }
-        let is_bare = !is_referred_to && restrictions.len() == graph.about(node).len();
-        let meant = if self.may_search() { namesake(graph, node, in_use) } else { None };
-        let is_own_shape = ext_restriction.is_none() && graph.has(node, vocab::TARGET_CLASS);
-        if is_bare || (meant.is_some() && !is_own_shape) {
-            let says = |graph: &Graph| format!("has {}, but no rule reaches it", graph.name(restriction.predicate));
-            self.flag_with(Code::StraySubject, restriction, node, says, |it| it.suggest(meant));
-        } else if ext_restriction.is_some() || meant.is_some() {
-            self.unknown_terms.push((
-                restriction.predicate,
-                **restriction,
-                meant.map(|it| format!("to put it on {it}")),
-            ));
-        }
-    }
-
-    fn may_search(&mut self) -> bool {
-        self.searches_left = self.searches_left.saturating_sub(1);
-        self.searches_left > 0
+        let mut links = graph.referring_to(node).iter().filter(|triple| triple.subject != node).map(|it| it.predicate);
+        links.any(|link| {
+            link == vocab::FIRST || (!Role::Other.reads().contains(&link) && self.verdict(link, Role::Other).narrows())
+        })
     }
 
     fn unknown_collection(&mut self, collection: Node, parts: &[&Triple]) {
@@ -142,11 +150,6 @@ impl Reader<'_, '_> {
     }
 }
 
-/// A resource in use with the same `vcard:fn`, or nearly the same IRI.
-fn namesake(graph: &Graph, node: Node, in_use: &[Node]) -> Option<String> {
-    let named_alike = graph.values(node, vocab::NAME).iter().flat_map(|name| graph.referring_to(name.object));
-    let twin =
-        named_alike.take(500).find(|it| it.predicate == vocab::NAME && in_use.binary_search(&it.subject).is_ok());
-    let described = in_use.iter().copied().filter(|candidate| !graph.about(*candidate).is_empty());
-    twin.map(|twin| graph.name(twin.subject)).or_else(|| similar(graph, node, described))
+fn is_asset_collection(graph: &Graph, node: Node) -> bool {
+    graph.is_a(node, vocab::ASSET_COLLECTION) || graph.has(node, vocab::GRAPH_PREFIX)
 }

@@ -3,19 +3,25 @@
 //! Reading reports every problem and leaves out whatever it could not read whole. So a policy that came with errors is
 //! good for further warnings, and never for output.
 
+mod annotations;
 mod audit;
 mod collections;
+mod declarations;
+mod detours;
 mod leftovers;
+mod lists;
 mod parameters;
 mod parties;
 mod reader;
 mod rules;
 mod shapes;
+mod strays;
 mod terms;
+mod validity;
 
 use std::collections::BTreeSet;
 
-pub use parties::kebab_case;
+pub use parties::{kebab_case, says_everyone};
 pub use reader::diagnostic_at;
 
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
@@ -111,6 +117,7 @@ pub fn read<'g>(graph: &'g Graph, report: &mut Report) -> Policy<'g> {
         return Policy::default();
     }
     let mut reader = reader::Reader::new(graph, report);
+    reader.check_terms_are_absolute();
     reader.read_policies();
     reader.check_names_differ();
     reader.check_repeated_parameters();

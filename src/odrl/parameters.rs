@@ -66,7 +66,9 @@ impl<'g> Reader<'g, '_> {
         let triples = self.graph.values(node, vocab::QUERY_PARAMETERS);
         let declared = match triples {
             [] => return Some(None),
-            [at] if self.graph.text(at.object).is_none() => Declared { names: self.list(at)?, ordered: true, at: *at },
+            [at] if self.graph.text(at.object).is_none() => {
+                Declared { names: self.list(at, Self::string)?, ordered: true, at: *at }
+            }
             [at, ..] if triples.len() > limits::LIST_ITEMS => return self.too_many(at),
             [at, ..] => {
                 let names: BTreeSet<_> = self.each(triples, Self::string)?.into_iter().collect();
@@ -74,32 +76,6 @@ impl<'g> Reader<'g, '_> {
             }
         };
         Some(Some(declared))
-    }
-
-    fn too_many<T>(&mut self, at: &Triple) -> Option<T> {
-        let says = |graph: &Graph| format!("has more than {} {}", limits::LIST_ITEMS, graph.name(at.predicate));
-        self.flag(Code::LimitExceeded, at, at.predicate, says);
-        None
-    }
-
-    fn list(&mut self, at: &Triple) -> Option<Vec<&'g str>> {
-        let (mut cells, mut names, mut cell) = (Vec::new(), Vec::new(), at.object);
-        while cell != vocab::NIL {
-            let ([first], [rest]) = (self.graph.values(cell, vocab::FIRST), self.graph.values(cell, vocab::REST))
-            else {
-                return self.invalid(at, "a name, or a list whose cells have one rdf:first and one rdf:rest");
-            };
-            if cells.contains(&cell) {
-                return self.invalid(at, "a list that ends: this one runs in a circle");
-            }
-            if cells.len() == limits::LIST_ITEMS {
-                return self.too_many(at);
-            }
-            cells.push(cell);
-            names.push(self.string(&Triple { object: first.object, ..*at })?);
-            cell = rest.object;
-        }
-        Some(names)
     }
 
     /// An asset collection may repeat its assignees' parameters, and nothing else.
@@ -129,7 +105,7 @@ impl<'g> Reader<'g, '_> {
             };
             self.flag_with(Code::InvalidParameters, &declared.at, vocab::QUERY_PARAMETERS, says, |it| {
                 it.effect("only the assignee's parameters count, so it would get another graph than this describes")
-                    .help("make the two the same, or remove them from the collection")
+                    .help("give the assignee the parameters that this graph's IRI needs")
             });
         }
         Some(())

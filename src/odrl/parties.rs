@@ -21,6 +21,17 @@ pub fn kebab_case(name: &str) -> String {
     spelt
 }
 
+/// Such as `public` and `all-users`, but not `public-relations`.
+pub fn says_everyone(name: &str) -> bool {
+    const EVERYONE: &str = "public everyone everybody anyone anybody all anonymous unauthenticated guest guests visitor \
+        visitors world iedereen publiek";
+    const NEUTRAL: &str = "user users group access read reader readers general the";
+    let name = name.to_lowercase();
+    let words: Vec<_> = name.split(|it: char| !it.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let among = |list: &str, word: &str| list.split(' ').any(|known| known == word);
+    words.iter().any(|word| among(EVERYONE, word)) && words.iter().all(|it| among(EVERYONE, it) || among(NEUTRAL, it))
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Constraint {
     Always,
@@ -44,13 +55,26 @@ impl<'g> Reader<'g, '_> {
             let order = reader.order(node);
             let members = reader.read_members(reference, passed);
             let (name, at) = name.filter(|_| passed)?;
+            if matches!(members, Some(Members::Everyone))
+                && !graph.has(node, vocab::CONSTRAINT)
+                && !says_everyone(&name)
+            {
+                reader.flag(Code::ImplicitEveryone, &at, at.object, |_| "has no query, so it is everyone".to_owned());
+            }
             reader.policy.parties.push(Party { at, name, order: order?, members: members? });
             Some(reader.policy.parties.len() - 1)
         })
     }
 
     pub fn kebab_name(&mut self, reference: &Triple) -> Option<(String, Triple)> {
-        self.required(reference, vocab::NAME, |reader, triple| reader.string(triple).map(kebab_case))
+        let (graph, node) = (self.graph, reference.object);
+        let mut names = graph.values(node, vocab::NAME).to_vec();
+        // Those with a language are translations, if there is one without.
+        if names.iter().any(|name| !graph.has_language(name.object)) {
+            names.retain(|name| !graph.has_language(name.object));
+        }
+        let name = self.at_most_one(&names, |reader, triple| reader.string(triple).map(kebab_case))?;
+        name.or_else(|| self.missing(reference, node, vocab::NAME))
     }
 
     fn read_members(&mut self, reference: &Triple, terms_passed: bool) -> Option<Members<'g>> {
@@ -60,11 +84,19 @@ impl<'g> Reader<'g, '_> {
             Some("always") => Some(Constraint::Always),
             Some("query") => Some(Constraint::Query),
             Some("never") => Some(Constraint::Never),
-            _ => reader.invalid(triple, r#""always", "query" or "never""#),
+            _ => reader.invalid(triple, r#""query" or "never"; "always" is for a group that is everyone"#),
         });
         match constraint?.map(|(constraint, _)| constraint) {
             Some(Constraint::Never) => Some(Members::Nobody),
-            Some(Constraint::Always) => self.everyone(node),
+            Some(Constraint::Always) => {
+                if let Some(query) = definitions.first() {
+                    let says = |graph: &Graph| {
+                        format!("has a query, but {} \"always\" makes it everyone", graph.name(vocab::CONSTRAINT))
+                    };
+                    self.flag(Code::IgnoredQuery, query, query.predicate, says);
+                }
+                self.everyone(node)
+            }
             // The audit has named what became of the query.
             _ if definitions.is_empty() && !terms_passed => None,
             Some(Constraint::Query) if definitions.is_empty() => self.missing(reference, node, vocab::DEFINED_BY),
@@ -93,7 +125,7 @@ impl<'g> Reader<'g, '_> {
             let says = |graph: &Graph| format!("has {}, but no query gives them values", graph.name(triple.predicate));
             self.flag_with(Code::InvalidParameters, triple, triple.predicate, says, |it| {
                 it.effect("the group would be everyone, and all would share one graph")
-                    .help("give it a query with ext:definedBy, or remove the parameters")
+                    .help("give it a query with ext:definedBy")
             });
         }
         let listing = member_listing(graph, node);
@@ -112,6 +144,7 @@ impl<'g> Reader<'g, '_> {
                 it.effect("without a query, the group would be everyone").suggest(Some(graph.name(vocab::DEFINED_BY)))
             });
         }
+        self.explained.extend(listing.into_iter().chain(stray_query).map(|triple| triple.predicate));
         parameters.or(listing).or(stray_query).is_none().then_some(Members::Everyone)
     }
 

@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Policy;
-use super::terms::{Role, Term, Verdict};
+use super::declarations::Declarations;
+use super::terms::{ClassVerdict, Role, Verdict};
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
 use crate::rdf::{Graph, Node, Triple, split_iri, vocab};
 use crate::{limits, text};
@@ -24,8 +25,9 @@ pub struct Reader<'g, 'r> {
     /// What each resource became: its position in the policy, or nothing if it has errors.
     pub read: FxHashMap<(Node, Role), Option<usize>>,
     pub verdicts: FxHashMap<(Node, Role), Verdict>,
-    pub classes: FxHashMap<Node, Option<Option<Term>>>,
-    /// Harmless unknown terms: one triple that uses each, and the likely term.
+    pub classes: FxHashMap<(Node, Role), ClassVerdict>,
+    pub declarations: Declarations,
+    /// Terms that get a warning: one triple that uses each, and the likely term.
     pub unknown_terms: Vec<(Node, Triple, Option<String>)>,
     /// Terms and resources that an error already names, so that no warning repeats it.
     pub explained: FxHashSet<Node>,
@@ -36,8 +38,6 @@ pub struct Reader<'g, 'r> {
     pub query_work_left: usize,
     pub paths_left: usize,
     pub grants_left: usize,
-    /// Searches for a similar name, other than those for a diagnostic's help.
-    pub searches_left: usize,
 }
 
 impl<'g, 'r> Reader<'g, 'r> {
@@ -50,6 +50,7 @@ impl<'g, 'r> Reader<'g, 'r> {
             read: FxHashMap::default(),
             verdicts: FxHashMap::default(),
             classes: FxHashMap::default(),
+            declarations: Declarations::new(graph),
             unknown_terms: Vec::new(),
             explained: FxHashSet::default(),
             lost_references: false,
@@ -57,7 +58,6 @@ impl<'g, 'r> Reader<'g, 'r> {
             query_work_left: limits::QUERY_WORK,
             paths_left: limits::SHAPES,
             grants_left: limits::GRANTS,
-            searches_left: limits::DIAGNOSTICS,
         }
     }
 
@@ -133,15 +133,22 @@ impl<'g, 'r> Reader<'g, 'r> {
         predicate: Node,
         read: impl Fn(&mut Self, &Triple) -> Option<T>,
     ) -> Option<Option<(T, Triple)>> {
-        let triples = self.graph.values(node, predicate);
+        self.at_most_one(self.graph.values(node, predicate), read)
+    }
+
+    pub fn at_most_one<T: PartialEq>(
+        &mut self,
+        triples: &[Triple],
+        read: impl Fn(&mut Self, &Triple) -> Option<T>,
+    ) -> Option<Option<(T, Triple)>> {
         let mut values = self.each(triples, |reader, triple| Some((read(reader, triple)?, *triple)))?.into_iter();
         let first = values.next();
         let Some((_, other)) = values.find(|(value, _)| first.as_ref().is_some_and(|(first, _)| first != value)) else {
             return Some(first);
         };
-        self.flag(Code::ConflictingValues, &other, predicate, |graph| {
+        self.flag(Code::ConflictingValues, &other, other.predicate, |graph| {
             let values = text::some_of(triples.iter().take(50).map(|triple| graph.name(triple.object)));
-            format!("has more than one {}: {values}", graph.name(predicate))
+            format!("has more than one {}: {values}", graph.name(other.predicate))
         });
         None
     }
@@ -159,6 +166,9 @@ impl<'g, 'r> Reader<'g, 'r> {
     fn bounded(&mut self, triple: &Triple, value: Option<&'g str>, expected: &str) -> Option<&'g str> {
         match value {
             None | Some("") => self.invalid(triple, expected),
+            Some(_) if self.graph.is_relative(triple.object) => {
+                self.invalid(triple, "an absolute IRI, since sparql-parser gets it as written")
+            }
             Some(long) if long.len() > limits::TERM_BYTES => {
                 let says = |graph: &Graph| {
                     format!("has a value of {} over {} bytes long", graph.name(triple.predicate), limits::TERM_BYTES)
@@ -194,8 +204,7 @@ impl<'g, 'r> Reader<'g, 'r> {
 
     pub fn order(&mut self, node: Node) -> Option<Option<i64>> {
         let value = self.optional(node, vocab::ORDER, |reader, triple| {
-            let order = reader.graph.text(triple.object).and_then(|digits| digits.parse::<i64>().ok());
-            order.or_else(|| reader.invalid(triple, "an integer"))
+            reader.graph.integer(triple.object).or_else(|| reader.invalid(triple, "an integer"))
         });
         Some(value?.map(|(order, _)| order))
     }
@@ -213,6 +222,7 @@ impl<'g, 'r> Reader<'g, 'r> {
         };
         let refine = |diagnostic: Diagnostic| match graph.about(node) {
             [] => diagnostic.suggest(similar(graph, node, graph.instances(class).map(|triple| triple.subject))),
+            _ if class == vocab::PARTY_COLLECTION => diagnostic.help("select its members with an ext:definedBy query"),
             _ => diagnostic.help(format!("if that is what it is, give it the type {}", graph.name(class))),
         };
         self.flag_with(Code::UndefinedResource, reference, node, says, refine);

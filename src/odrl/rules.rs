@@ -51,8 +51,10 @@ impl Reader<'_, '_> {
         self.explained.extend(graph.values(at.subject, vocab::TYPE).iter().map(|triple| triple.object));
         let policies = POLICY_CLASSES.iter().flat_map(|class| graph.instances(*class)).map(|triple| triple.subject);
         let says = |_: &Graph| "lists permissions, but is not an odrl:Set, odrl:Policy or odrl:Agreement".to_owned();
-        let refine =
-            |it: Diagnostic| it.help("give it the type odrl:Set").suggest(similar(graph, at.subject, policies));
+        let refine = |it: Diagnostic| {
+            it.help("give it the type odrl:Set only if these permissions are to be in force")
+                .suggest(similar(graph, at.subject, policies))
+        };
         self.flag_with(Code::UnsupportedType, at, at.subject, says, refine);
     }
 

@@ -50,19 +50,63 @@ impl<'g> Reader<'g, '_> {
     }
 
     fn read_predicates(&mut self, asset: Node) -> Option<Predicates<'g>> {
-        match (self.graph.values(asset, vocab::PROPERTY), self.graph.values(asset, vocab::NOT)) {
-            ([], []) => Some(Predicates::Listed(vec![(Direction::Outgoing, None)])),
-            (listed, []) => self.each(listed, Self::read_property).map(Predicates::Listed),
-            ([], excluded @ [at, ..]) => {
-                let paths = self.each(excluded, Self::read_exclusion)?.concat();
-                self.as_exclusion(at, &paths)
+        let graph = self.graph;
+        let (properties, negations) = (graph.values(asset, vocab::PROPERTY), graph.values(asset, vocab::NOT));
+        // The audit lets no other count than 0 through.
+        let (forbidding, allowing): (Vec<Triple>, Vec<Triple>) =
+            properties.iter().partition(|it| graph.has(it.object, vocab::MAX_COUNT));
+        let read_property =
+            |reader: &mut Self, reference: &Triple| reader.read_property(reference, Role::PropertyShape);
+        let (allowed, forbidden) = (self.each(&allowing, read_property), self.each(&forbidding, read_property));
+        let negated = self.each(negations, Self::read_exclusion);
+        let closure = self.read_closure(asset);
+        let (mut allowed, excluded) = (allowed?, [forbidden?, negated?.concat()].concat());
+        match (closure?, forbidding.first().or(negations.first())) {
+            (None, None) if allowed.is_empty() => Some(Predicates::Listed(vec![(Direction::Outgoing, None)])),
+            (None, Some(at)) if allowed.is_empty() => self.as_exclusion(at, &excluded),
+            (None, Some(at)) => {
+                let problem = format!(
+                    "both lists predicates with sh:property and excludes some with {}",
+                    if negations.is_empty() { "sh:maxCount 0" } else { "sh:not" }
+                );
+                self.invalid_shape(at, &problem, "add sh:closed true, so that only the listed ones can be written")
             }
-            (_, [at, ..]) => self.invalid_shape(
-                at,
-                "has both sh:property and sh:not",
-                "keep the list of what is allowed, or the list of what is not",
-            ),
+            (ignored, exclusion) => {
+                allowed.extend(ignored.into_iter().flatten());
+                match exclusion {
+                    Some(at) => self.without(at, allowed, &excluded),
+                    None => Some(Predicates::Listed(allowed)),
+                }
+            }
         }
+    }
+
+    /// For a closed shape, its `sh:ignoredProperties`, which can be written too.
+    fn read_closure(&mut self, asset: Node) -> Option<Option<Vec<Path<'g>>>> {
+        let is_closed = self.graph.has(asset, vocab::CLOSED) && self.switch(asset, vocab::CLOSED)?;
+        let ignored = self.optional(asset, vocab::IGNORED_PROPERTIES, |reader, at| {
+            let paths = reader.list(at, |reader, item| Some((Direction::Outgoing, reader.read_predicate(item)?)))?;
+            reader.spend_paths(at, paths.len()).map(|()| paths)
+        })?;
+        match ignored {
+            Some((_, at)) if !is_closed => {
+                self.invalid_shape(&at, "has sh:ignoredProperties, but is not closed", "add sh:closed true")
+            }
+            _ => Some(is_closed.then(|| ignored.map(|(paths, _)| paths).unwrap_or_default())),
+        }
+    }
+
+    fn without(&mut self, at: &Triple, mut allowed: Vec<Path<'g>>, excluded: &[Path<'g>]) -> Option<Predicates<'g>> {
+        if allowed.iter().chain(excluded).any(|(_, predicate)| predicate.is_none()) {
+            return self.invalid_shape(
+                at,
+                "is closed, and has both ext:all and an exclusion",
+                "name each predicate that is allowed",
+            );
+        }
+        let excluded: BTreeSet<_> = excluded.iter().collect();
+        allowed.retain(|path| !excluded.contains(path));
+        Some(Predicates::Listed(allowed))
     }
 
     fn invalid_shape<T>(&mut self, at: &Triple, problem: &str, help: &str) -> Option<T> {
@@ -74,7 +118,11 @@ impl<'g> Reader<'g, '_> {
         let direction = paths.first()?.0;
         if paths.iter().any(|(other, _)| *other != direction) {
             let problem = "excludes both plain and inverse paths";
-            return self.invalid_shape(at, problem, "use one asset for each direction");
+            return self.invalid_shape(
+                at,
+                problem,
+                "list what is allowed instead, with sh:property and sh:closed true",
+            );
         }
         let Some(predicates) = paths.iter().map(|(_, predicate)| *predicate).collect::<Option<BTreeSet<_>>>() else {
             let problem = "excludes ext:all, which sparql-parser reads as allowing everything";
@@ -92,7 +140,7 @@ impl<'g> Reader<'g, '_> {
             ([], _) => self.read_path_of(reference).map(|path| vec![path]),
             (properties, false) => {
                 self.spend_paths(reference, properties.len())?;
-                self.each(properties, Self::read_property)
+                self.each(properties, |reader, property| reader.read_property(property, Role::ExcludedProperty))
             }
             (_, true) => {
                 let problem = "has a sh:not with both sh:path and sh:property";
@@ -106,14 +154,14 @@ impl<'g> Reader<'g, '_> {
         let left = self.paths_left.checked_sub(paths);
         self.paths_left = left.unwrap_or_default();
         if left.is_none() && self.exhausted.insert(vocab::NOT) {
-            let says = |_: &Graph| format!("takes the policy past {} excluded predicates", limits::SHAPES);
+            let says = |_: &Graph| format!("takes the policy past {} excluded or ignored predicates", limits::SHAPES);
             self.flag(Code::LimitExceeded, at, at.predicate, says);
         }
         left.map(drop)
     }
 
-    fn read_property(&mut self, reference: &Triple) -> Option<Path<'g>> {
-        self.audit(reference.object, Role::PropertyShape).then(|| self.read_path_of(reference))?
+    fn read_property(&mut self, reference: &Triple, role: Role) -> Option<Path<'g>> {
+        self.audit(reference.object, role).then(|| self.read_path_of(reference))?
     }
 
     fn read_path_of(&mut self, reference: &Triple) -> Option<Path<'g>> {

@@ -1,10 +1,11 @@
 //! What a predicate means for the resource that carries it: which terms narrow access, and what counts as a near miss.
 
+use super::{annotations, validity};
 use crate::rdf::vocab::{self, EXT, ODRL, SH};
 use crate::rdf::{Node, split_iri};
 use crate::text;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Role {
     Policy,
     Rule,
@@ -14,7 +15,10 @@ pub enum Role {
     Asset,
     Exclusion,
     PropertyShape,
+    /// A property shape inside `sh:not`.
+    ExcludedProperty,
     Path,
+    ListCell,
     /// Not in use.
     Other,
 }
@@ -24,18 +28,34 @@ pub type Term = (&'static str, &'static str);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
+    /// A known annotation.
     Harmless,
+    /// From another vocabulary, and of unknown meaning.
+    Foreign,
     /// In one of our namespaces, but it cannot widen access. With the likely term.
     Unknown(Option<Term>),
     Unenforceable,
+    /// A start, an end or a replacement, which cannot be enforced either.
+    Validity,
     /// With where it belongs.
     Misplaced(&'static str),
     Misspelt(Term),
 }
 
+/// What a type means for the resource that has it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClassVerdict {
+    Harmless,
+    /// From another vocabulary, and of unknown meaning.
+    Foreign,
+    /// In the namespace of ODRL or SHACL, but none of their classes. With the likely one.
+    Unknown(Option<Term>),
+    Refused,
+}
+
 impl Verdict {
     pub fn narrows(self) -> bool {
-        !matches!(self, Self::Harmless | Self::Unknown(_))
+        !matches!(self, Self::Harmless | Self::Foreign | Self::Unknown(_))
     }
 }
 
@@ -87,9 +107,6 @@ const ESSENTIALS: &[(Term, &str)] = &[
     ((SH, "targetClass"), "an asset"),
 ];
 
-/// Their terms are no typos of ours: `skos:scopeNote`, `rdfs:isDefinedBy`.
-const WELL_KNOWN: &[&str] = &["www.w3.org/", "purl.org/dc/", "xmlns.com/foaf/", "schema.org/"];
-
 impl Role {
     pub fn reads(self) -> &'static [Node] {
         use vocab::*;
@@ -98,9 +115,10 @@ impl Role {
             Self::Rule => &[ACTION, TARGET, ASSIGNEE, SCOPE, ORDER],
             Self::Party => &[NAME, GROUP_NAME, DEFINED_BY, QUERY_PARAMETERS, CONSTRAINT, ORDER],
             Self::Collection => &[NAME, GRAPH_PREFIX, GENERATE_DELTA, GENERATE_SPARQL, QUERY_PARAMETERS],
-            Self::Asset => &[PART_OF, TARGET_CLASS, PROPERTY, NOT],
+            Self::Asset => &[PART_OF, TARGET_CLASS, PROPERTY, NOT, CLOSED, IGNORED_PROPERTIES],
             Self::Exclusion => &[PROPERTY, PATH],
-            Self::PropertyShape => &[PATH],
+            Self::PropertyShape | Self::ExcludedProperty => &[PATH],
+            Self::ListCell => &[FIRST, REST],
             Self::Path => &[INVERSE_PATH],
             Self::Other => {
                 &[PART_OF, PERMISSION, ACTION, TARGET, ASSIGNEE, GRAPH_PREFIX, TARGET_CLASS, ORDER, GROUP_NAME]
@@ -109,8 +127,16 @@ impl Role {
         }
     }
 
+    /// Not an action or a predicate, which exist apart from it.
+    pub fn is_part_of_policy(self) -> bool {
+        !matches!(self, Self::Action | Self::Path)
+    }
+
     fn is_shape(self) -> bool {
-        matches!(self, Self::Asset | Self::Exclusion | Self::PropertyShape | Self::Path | Self::Other)
+        matches!(
+            self,
+            Self::Asset | Self::Exclusion | Self::PropertyShape | Self::ExcludedProperty | Self::Path | Self::Other
+        )
     }
 
     /// The narrowing terms that an author might put here, and so might get wrong in any namespace.
@@ -120,9 +146,9 @@ impl Role {
             Self::Policy | Self::Rule | Self::Action => is_condition || (namespace, local) == (EXT, "scope"),
             Self::Party | Self::Collection => is_condition || namespace == EXT,
             Self::Asset => is_condition || matches!(local, "property" | "not"),
-            Self::Exclusion | Self::PropertyShape => namespace == SH,
+            Self::Exclusion | Self::PropertyShape | Self::ExcludedProperty => namespace == SH,
             Self::Path => namespace == SH && local.ends_with("Path"),
-            Self::Other => (namespace, local) == (EXT, "definedBy"),
+            Self::Other | Self::ListCell => (namespace, local) == (EXT, "definedBy"),
         }
     }
 }
@@ -138,14 +164,34 @@ fn narrowing() -> impl Iterator<Item = Term> {
 
 /// The namespace of ours that the IRI is in or nearly in (`https:`, no final `#`), and the local name that remains.
 pub fn own_namespace(iri: &str) -> Option<(&'static str, &str)> {
+    fn bare(namespace: &str) -> &str {
+        namespace.trim_start_matches("http://").trim_start_matches("https://").trim_start_matches("www.")
+    }
     let (namespace, local) = split_iri(iri);
     [EXT, ODRL, SH].into_iter().find_map(|ours| {
-        if text::slips(namespace, ours).is_some() {
+        if text::slips(bare(namespace), bare(ours)).is_some() {
             return Some((ours, local));
         }
         let glued = iri.strip_prefix(ours.trim_end_matches(['/', '#']))?;
         (!glued.contains(['/', '#'])).then_some((ours, glued))
     })
+}
+
+/// Whether it is known to narrow access, on whichever resource it stands.
+pub fn is_restriction(iri: &str) -> bool {
+    own_namespace(iri).is_some_and(|term| narrowing().any(|narrows| narrows == term)) || validity::limits_subject(iri)
+}
+
+pub fn is_prohibition(iri: &str) -> bool {
+    own_namespace(iri).is_some_and(|(_, local)| text::slips(local, "prohibition").is_some())
+}
+
+pub fn is_shacl(iri: &str) -> bool {
+    own_namespace(iri).is_some_and(|(namespace, _)| namespace == SH)
+}
+
+pub fn is_shacl_target(iri: &str) -> bool {
+    matches!(split_iri(iri), (SH, local) if local.starts_with("target"))
 }
 
 /// For a predicate that `role` does not read.
@@ -163,11 +209,16 @@ pub fn judge(iri: &str, role: Role) -> Verdict {
             return Verdict::Harmless;
         }
         (ODRL | SH | EXT, _) if vocab::TERMS.contains(&exact) => return Verdict::Unknown(None),
+        _ if annotations::is_annotation(iri) => return Verdict::Harmless,
+        _ if role.is_part_of_policy() && validity::limits_subject(iri) => return Verdict::Validity,
+        _ if matches!(role, Role::Policy | Role::Rule | Role::Party) && validity::limits_rule(iri) => {
+            return Verdict::Validity;
+        }
         _ => {}
     }
     let own = own_namespace(iri);
     let local = own.map_or(exact.1, |(_, local)| local);
-    let well_known = own.is_none() && WELL_KNOWN.iter().any(|host| iri.contains(host));
+    let well_known = own.is_none() && annotations::is_well_known(iri);
     // Applications keep words such as `source` and `language` in ext: for their own use.
     let is_unmistakable = |term: Term| {
         let is_ours = || RESTRICTIONS.iter().any(|(restriction, _)| *restriction == term);
@@ -185,7 +236,9 @@ pub fn judge(iri: &str, role: Role) -> Verdict {
     let misspelt = narrowing().filter_map(|term| Some((nearness(term)?, term))).min_by_key(|(slips, _)| *slips);
     let harmless = || {
         let notes = ODRL_NOTES.iter().map(|local| (ODRL, *local)).chain(SHACL_NOTES.iter().map(|local| (SH, *local)));
-        let terms = vocab::TERMS.iter().copied().filter(|(_, local)| local.starts_with(char::is_lowercase));
+        let terms = vocab::TERMS.iter().copied().filter(|(namespace, local)| {
+            [ODRL, SH, EXT, vocab::VCARD].contains(namespace) && local.starts_with(char::is_lowercase)
+        });
         let terms = terms.chain(notes).filter(|term| !narrowing().any(|narrows| narrows == *term));
         terms.filter_map(|term| Some((text::slips(local, term.1)?, term))).min_by_key(|(slips, _)| *slips)
     };
@@ -193,7 +246,7 @@ pub fn judge(iri: &str, role: Role) -> Verdict {
         (Some((far, _)), Some((near, likely))) if near < far => Verdict::Unknown(Some(likely)),
         (Some((_, term)), _) => Verdict::Misspelt(term),
         (None, likely) if own.is_some() => Verdict::Unknown(likely.map(|(_, term)| term)),
-        (None, _) => Verdict::Harmless,
+        (None, _) => Verdict::Foreign,
     }
 }
 
@@ -209,13 +262,27 @@ const ODRL_CLASSES: &str = "Set Policy Agreement Offer Request Ticket Assertion 
     Operator ConflictTerm";
 const SHACL_CLASSES: &str = "Shape NodeShape PropertyShape PropertyGroup";
 
-/// For an IRI in the namespace of ODRL or SHACL: the class that it is or is near to, if any.
-pub fn nearest_class(iri: &str) -> Option<Option<Term>> {
+/// Refuses a policy that is not agreed, and a rule that does not permit.
+pub fn judge_class(iri: &str, role: Role) -> ClassVerdict {
     // Applications keep their own classes in ext:.
-    let (_, local) = own_namespace(iri).filter(|(namespace, _)| *namespace != EXT)?;
+    let Some((_, local)) = own_namespace(iri).filter(|(namespace, _)| *namespace != EXT) else {
+        return if annotations::is_well_known(iri) { ClassVerdict::Harmless } else { ClassVerdict::Foreign };
+    };
     let classes =
-        ODRL_CLASSES.split(' ').map(|name| (ODRL, name)).chain(SHACL_CLASSES.split(' ').map(|name| (SH, name)));
-    Some(classes.filter_map(|class| Some((text::slips(local, class.1)?, class))).min().map(|(_, class)| class))
+        || ODRL_CLASSES.split(' ').map(|name| (ODRL, name)).chain(SHACL_CLASSES.split(' ').map(|name| (SH, name)));
+    let exact = classes().find(|class| *class == split_iri(iri));
+    let near =
+        || classes().filter_map(|class| Some((text::slips(local, class.1)?, class))).min().map(|(_, class)| class);
+    let refused: &[&str] = if role == Role::Policy {
+        &["Offer", "Request", "Ticket", "Assertion", "Privacy"]
+    } else {
+        &["Prohibition", "Duty"]
+    };
+    match exact.or_else(near) {
+        Some((_, name)) if refused.contains(&name) => ClassVerdict::Refused,
+        _ if exact.is_some() => ClassVerdict::Harmless,
+        likely => ClassVerdict::Unknown(likely),
+    }
 }
 
 #[cfg(test)]
@@ -284,7 +351,6 @@ mod tests {
             "http://purl.org/dc/terms/source",
             "http://purl.org/dc/terms/language",
             "http://mu.semte.ch/vocabularies/core/uuid",
-            "http://example.org/note",
             "http://www.w3.org/ns/odrl/2/assigner",
         ] {
             assert!(IN_USE.iter().all(|role| judge(iri, *role) == Verdict::Harmless), "{iri}");

@@ -103,6 +103,28 @@ impl Graph {
         }
     }
 
+    pub fn integer(&self, node: Node) -> Option<i64> {
+        self.text(node)?.parse().ok()
+    }
+
+    pub fn has_language(&self, node: Node) -> bool {
+        matches!(self.term(node), Some(Term::Literal(literal)) if literal.language().is_some())
+    }
+
+    /// Whether it was written as a relative IRI, and so means nothing outside the policy.
+    pub fn is_relative(&self, node: Node) -> bool {
+        self.iri(node).is_some_and(|iri| iri.starts_with(vocab::RELATIVE))
+    }
+
+    /// The node of this IRI, if a triple has it.
+    pub fn named(&self, iri: &str) -> Option<Node> {
+        self.terms.get_index_of(&Term::from(NamedNode::new_unchecked(iri))).map(|index| Node(index as u32))
+    }
+
+    pub fn triples(&self) -> &[Triple] {
+        &self.by_subject.triples
+    }
+
     /// The triples of each subject in turn.
     pub fn descriptions(&self) -> impl Iterator<Item = (Node, &[Triple])> {
         let groups = self.by_subject.triples.chunk_by(|a, b| a.subject == b.subject);
@@ -131,7 +153,11 @@ impl Graph {
     }
 
     pub fn is_a(&self, subject: Node, class: Node) -> bool {
-        self.values(subject, vocab::TYPE).binary_search_by_key(&class, |triple| triple.object).is_ok()
+        self.holds(subject, vocab::TYPE, class)
+    }
+
+    pub fn holds(&self, subject: Node, predicate: Node, object: Node) -> bool {
+        self.values(subject, predicate).binary_search_by_key(&object, |triple| triple.object).is_ok()
     }
 
     /// How many different predicates and types lie outside the vocabulary.

@@ -32,7 +32,7 @@ impl Graph {
         });
         match fitting.min_by_key(|(_, local)| local.len()) {
             Some((prefix, local)) => format!("{prefix}:{}", text::shorten(local, 150)),
-            None => format!("<{}>", text::shorten(iri, 150)),
+            None => format!("<{}>", text::shorten(iri.strip_prefix(vocab::RELATIVE).unwrap_or(iri), 150)),
         }
     }
 

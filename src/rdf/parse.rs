@@ -4,16 +4,16 @@ use oxrdf::{NamedOrBlankNode, Term};
 use oxttl::turtle::LowLevelTurtleParser;
 use oxttl::{TurtleParser, TurtleSyntaxError};
 
-use super::Graph;
 use super::chunks::chunks;
 use super::graph::Builder;
+use super::{Graph, vocab};
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
 use crate::limits;
 
 /// Gives nothing unless the whole text could be read.
 pub fn parse(text: &str, report: &mut Report) -> Option<Graph> {
     let mut parsing = Parsing {
-        parser: TurtleParser::new().low_level(),
+        parser: TurtleParser::new().with_base_iri(vocab::RELATIVE).unwrap_or_default().low_level(),
         builder: Builder::new(),
         errors: Vec::new(),
         recovering: false,

@@ -4,9 +4,14 @@ use super::Node;
 
 pub const EXT: &str = "http://mu.semte.ch/vocabularies/ext/";
 pub const ODRL: &str = "http://www.w3.org/ns/odrl/2/";
+pub const OWL: &str = "http://www.w3.org/2002/07/owl#";
+pub const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
 pub const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 pub const SH: &str = "http://www.w3.org/ns/shacl#";
 pub const VCARD: &str = "http://www.w3.org/2006/vcard/ns#";
+
+/// What relative IRIs are resolved against, unless the policy has a base of its own.
+pub const RELATIVE: &str = "x-relative:/";
 
 pub const PREFIXES: [(&str, &str); 5] = [("ext", EXT), ("odrl", ODRL), ("rdf", RDF), ("sh", SH), ("vcard", VCARD)];
 
@@ -67,4 +72,19 @@ terms! {
     PATH = SH "path",
     INVERSE_PATH = SH "inversePath",
     NOT = SH "not",
+    CLOSED = SH "closed",
+    IGNORED_PROPERTIES = SH "ignoredProperties",
+    MIN_COUNT = SH "minCount",
+    MAX_COUNT = SH "maxCount",
+    DEACTIVATED = SH "deactivated",
+    UID = ODRL "uid",
+    SUBJECT = RDF "subject",
+    SUB_PROPERTY_OF = RDFS "subPropertyOf",
+    SUB_CLASS_OF = RDFS "subClassOf",
+    EQUIVALENT_PROPERTY = OWL "equivalentProperty",
+    EQUIVALENT_CLASS = OWL "equivalentClass",
+    INVERSE_OF = OWL "inverseOf",
+    SAME_AS = OWL "sameAs",
+    ANNOTATED_SOURCE = OWL "annotatedSource",
+    ANNOTATION_PROPERTY = OWL "AnnotationProperty",
 }

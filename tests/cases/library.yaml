@@ -91,6 +91,7 @@ spec:
     :books-Concept a odrl:Asset, sh:NodeShape ;
       odrl:partOf :books-graph ;
       sh:targetClass skos:Concept ;
+      sh:closed true ;
       sh:property
         [ sh:path skos:prefLabel ],
         [ sh:path [ sh:inversePath lib:subject ] ] .
@@ -115,4 +116,6 @@ spec:
     :system-log-Entry a odrl:Asset, sh:NodeShape ;
       odrl:partOf :system-log-graph ;
       sh:targetClass ext:Entry ;
-      sh:not [ sh:path lib:pin ], [ sh:path lib:secret ] .
+      sh:property
+        [ sh:path lib:pin ; sh:maxCount 0 ],
+        [ sh:path lib:secret ; sh:maxCount 0 ] .

@@ -16,6 +16,7 @@ fn compile_case(text: &str) -> Called {
 fn each_case_gives_its_config_byte_for_byte() {
     for path in files("tests/cases/compiles", "ttl") {
         let called = compile_case(&read(&path));
+        assert!(called.err.is_empty() || !read(&path).contains("# It gives no warning."), "{path:?}: {}", called.err);
         assert_eq!((called.code, called.out), (0, read(path.with_extension("lisp"))), "{path:?}: {}", called.err);
     }
 }

@@ -46,7 +46,7 @@ fn the_manual_has_every_code_with_an_example_that_gives_it() {
 }
 
 /// A resource of every sort, each with a name.
-fn full() -> String {
+pub fn full() -> String {
     clean()
         + "ex:bin a odrl:AssetCollection ; vcard:fn 'bin' ; ext:graphPrefix ex:binGraph .
         ex:policy odrl:permission [ odrl:action odrl:modify ; odrl:target ex:bin ; odrl:assignee ex:staff ; ext:scope 's' ] .
@@ -55,10 +55,10 @@ fn full() -> String {
         ex:excluding odrl:partOf ex:bin ; sh:targetClass ex:B ; sh:not ex:not . ex:not sh:property [ sh:path ex:fine ] .\n"
 }
 
-const RESOURCES: [&str; 9] =
+pub const RESOURCES: [&str; 9] =
     ["ex:policy", "ex:rule", "odrl:read", "ex:staff", "ex:loans", "ex:loan", "ex:shape", "ex:path", "ex:not"];
 
-fn errors(added: &str) -> Vec<String> {
+pub fn errors(added: &str) -> Vec<String> {
     let found = diagnostics(full() + added).into_iter().filter(|it| it["severity"] == "error");
     found.map(|it| it["code"].as_str().unwrap().to_owned()).collect()
 }
@@ -84,7 +84,8 @@ fn a_restriction_that_would_be_passed_over_is_an_error_on_every_sort_of_resource
 
 #[test]
 fn annotations_are_fine_on_every_sort_of_resource() {
-    let notes = "<http://www.w3.org/2000/01/rdf-schema#comment> 'x' ; ex:note 'x' ; odrl:uid ex:id ; a ex:Thing";
+    let notes =
+        "<http://www.w3.org/2000/01/rdf-schema#comment> 'x' ; odrl:uid ex:id ; a <http://www.w3.org/ns/prov#Entity>";
     assert_eq!(codes(full() + &RESOURCES.map(|resource| format!("{resource} {notes} .")).concat()), codes(full()));
 }
 
@@ -155,7 +156,7 @@ fn warnings_keep_quiet_where_all_is_well() {
         codes(clean() + "ex:validation a sh:NodeShape ; sh:targetClass ex:A ; sh:property [ sh:minCount 1 ] ."),
         [""; 0]
     );
-    assert_eq!(codes(clean() + "ex:elsewhere ext:definedBy 'x' ; ex:note 'x' ."), ["unknown-term"]);
+    assert_eq!(codes(clean() + "ex:elsewhere ext:definedBy 'x' ; ex:note 'x' ."), ["unreached-restriction"]);
     assert_eq!(codes(clean() + "ex:policy ext:source 'x' ; ext:language 'x' ."), ["unknown-term"; 2]);
     let everyone_reads = "ex:policy odrl:permission [ odrl:action odrl:read ; odrl:target ex:loans ;
         odrl:assignee [ a odrl:PartyCollection ; vcard:fn 'public' ] ] .";

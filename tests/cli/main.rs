@@ -4,6 +4,7 @@
 
 mod call;
 
+mod accounting;
 mod check;
 mod compile;
 mod crd;
@@ -14,4 +15,5 @@ mod import;
 mod limits;
 mod manifest;
 mod savings;
+mod shapes;
 mod workloads;

@@ -28,6 +28,7 @@ pub fn check(policy: &Policy, graphs: &[Graph], grants: &[MergedGrant], source: 
     review.public_writes();
     review.ambiguous_writes();
     review.prefixes_without_separator();
+    review.prefixes_without_parameters();
     if whole {
         review.shared_graphs();
         review.writes_without_read();

@@ -84,6 +84,19 @@ impl Review<'_> {
         }
     }
 
+    pub(super) fn prefixes_without_parameters(&mut self) {
+        let mut seen = FxHashSet::default();
+        for grant in self.grants.iter().filter(|grant| grant.party.members.parameters().is_empty()) {
+            let (position, collection) = grant.target;
+            if collection.iri.ends_with('/') && seen.insert(position) {
+                self.warn(Code::PrefixWithoutParameters, &collection.iri_at, collection.iri_at.predicate, |source| {
+                    let (name, party) = (source.name(collection.at.subject), source.name(grant.party.at.subject));
+                    format!("the IRI of {name} ends in /, but its assignee {party} has no parameters to complete it")
+                });
+            }
+        }
+    }
+
     pub(super) fn ambiguous_writes(&mut self) {
         // Many groups write to the same graphs, which are then compared once.
         let mut clashes = FxHashMap::default();

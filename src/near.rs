@@ -1,0 +1,103 @@
+//! Finds a near miss among many names, without comparing with each.
+
+use crate::text;
+
+/// The most slips that [`text::slips`] allows.
+const REACH: usize = 2;
+const TOO_FAR: u8 = REACH as u8 + 1;
+
+/// Sorted, so that names with a common start share the work on it, and are passed over together.
+pub struct NearNames<T>(Vec<(Vec<char>, T)>);
+
+/// The edit distances from one start of a name to the starts of the written one that are about as long.
+type Band = [u8; 2 * REACH + 1];
+
+fn letters(name: &str) -> Vec<char> {
+    name.to_lowercase().chars().collect()
+}
+
+impl<T> NearNames<T> {
+    pub fn new<'a>(names: impl Iterator<Item = (&'a str, T)>) -> Self {
+        let mut names: Vec<_> = names.map(|(name, value)| (letters(name), value)).collect();
+        names.sort_by(|a, b| a.0.cmp(&b.0));
+        Self(names)
+    }
+
+    /// One that `written` is a slip of, though not always the nearest.
+    pub fn find(&self, written: &str) -> Option<&T> {
+        let singular = || self.exactly(&letters(&format!("{}y", written.strip_suffix("ies")?)));
+        self.exactly(&letters(written)).or_else(singular).or_else(|| self.search(written))
+    }
+
+    fn exactly(&self, name: &[char]) -> Option<&T> {
+        self.0.get(self.0.binary_search_by(|(known, _)| known.as_slice().cmp(name)).ok()?).map(|(_, value)| value)
+    }
+
+    fn search(&self, written: &str) -> Option<&T> {
+        let wanted = letters(written);
+        let mut bands: Vec<Band> = vec![[TOO_FAR, TOO_FAR, 0, 1, 2]];
+        let (mut rest, mut previous): (_, &[char]) = (self.0.as_slice(), &[]);
+        while let Some(((name, value), after)) = rest.split_first() {
+            bands.truncate(1 + name.iter().zip(previous).take_while(|(a, b)| a == b).count());
+            previous = name;
+            let is_in_reach = |bands: &[Band]| bands.last().is_some_and(|band| band.iter().any(|it| *it < TOO_FAR));
+            while bands.len() <= name.len() && is_in_reach(&bands) {
+                bands.push(next_band(&bands, name, &wanted));
+            }
+            if !is_in_reach(&bands) {
+                let start = name.get(..bands.len() - 1)?;
+                rest = after.get(after.partition_point(|(other, _)| other.starts_with(start))..)?;
+                continue;
+            }
+            let distance = (wanted.len() + REACH).checked_sub(name.len()).and_then(|at| bands.last()?.get(at));
+            if distance.is_some_and(|it| *it < TOO_FAR) && text::slips(written, &String::from_iter(name)).is_some() {
+                return Some(value);
+            }
+            rest = after;
+        }
+        None
+    }
+}
+
+/// For one more letter of `name` than `bands` cover. Swapping two neighbours counts as one edit.
+fn next_band(bands: &[Band], name: &[char], wanted: &[char]) -> Band {
+    let length = bands.len();
+    let earlier = |back: usize, at: usize| {
+        bands.get(length.wrapping_sub(back)).and_then(|band| band.get(at)).copied().unwrap_or(TOO_FAR)
+    };
+    let same = |ours: usize, theirs: usize| name.get(ours).is_some_and(|letter| wanted.get(theirs) == Some(letter));
+    let (mut band, mut left) = ([TOO_FAR; 2 * REACH + 1], TOO_FAR);
+    for (at, cell) in band.iter_mut().enumerate() {
+        let Some(taken) = (length + at).checked_sub(REACH).filter(|taken| *taken <= wanted.len()) else { continue };
+        let (ours, theirs) = (length - 1, taken.wrapping_sub(1));
+        let replaced = earlier(1, at) + u8::from(!same(ours, theirs));
+        let is_swap = same(ours, theirs.wrapping_sub(1)) && same(ours.wrapping_sub(1), theirs);
+        let swapped = if is_swap { earlier(2, at) + 1 } else { TOO_FAR };
+        left = replaced.min(swapped).min(earlier(1, at + 1) + 1).min(left + 1).min(TOO_FAR);
+        *cell = left;
+    }
+    band
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(3000))]
+
+        #[test]
+        fn it_finds_a_name_exactly_when_comparing_with_each_does(
+            names in prop::collection::vec("[abcA]{0,9}", 0..8),
+            written in "[abcA]{0,9}",
+        ) {
+            let index = NearNames::new(names.iter().map(|name| (name.as_str(), name)));
+            let found = index.find(&written);
+            prop_assert_eq!(found.is_some(), text::closest(&written, names.iter().map(String::as_str)).is_some());
+            prop_assert!(found.is_none_or(|name| text::slips(&written, name).is_some()));
+        }
+    }
+}
