@@ -24,6 +24,7 @@ mod sparql;
 mod testing;
 mod text;
 mod webhook;
+mod work;
 mod yaml;
 
 #[doc(hidden)]

@@ -40,5 +40,24 @@ pub const CONFIG_BYTES: usize = CONFIG_MAP_BYTES - 64;
 /// Atoms and lists in a `config.lisp`.
 pub const LISP_FORMS: usize = 500_000;
 
+/// Keys, values and items, with aliases written out.
+pub const YAML_NODES_PER_MIB: usize = 200_000;
+/// The decoder searches them one by one, for each tag.
+pub const YAML_TAG_DIRECTIVES: usize = 100;
+/// In the units of [`crate::work`], for all the policies and manifests of one call.
+pub const CALL_WORK_PER_MIB: usize = 64_000_000;
+/// Comparisons by `check` between the parts of pods, after which further workloads are not judged.
+pub const WORKLOAD_WORK_PER_MIB: usize = 256_000_000;
+
+/// A limit that grows with the input. A smaller input gets as much as one of 1 MiB.
+pub fn scaled(per_mib: usize, input_bytes: usize) -> usize {
+    (per_mib / KIB).saturating_mul(input_bytes / KIB).max(per_mib)
+}
+
+/// Of YAML with its aliases written out, or Lisp with its variables.
+pub fn written_out_bytes(input_bytes: usize) -> usize {
+    scaled(16 * MIB, input_bytes).min(EXPANDED_BYTES)
+}
+
 /// Of each severity, for one policy.
 pub const DIAGNOSTICS: usize = 200;

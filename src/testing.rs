@@ -22,6 +22,11 @@ pub fn awkward_text() -> impl Strategy<Value = String> {
         .prop_map(String::from_iter)
 }
 
+/// Some of these in a row, for a reader that must cope with any order.
+pub fn fragments(choices: &'static [&'static str]) -> impl Strategy<Value = String> {
+    vec(prop::sample::select(choices), 1..16).prop_map(|chosen| chosen.concat())
+}
+
 pub fn literal(text: &str) -> String {
     oxrdf::Literal::new_simple_literal(text).to_string()
 }

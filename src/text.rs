@@ -71,7 +71,27 @@ pub fn slips(written: &str, meant: &str) -> Option<usize> {
         return Some(0);
     }
     let allowed = if meant.len() < 5 { 1 } else { 2 };
-    Some(strsim::osa_distance(&written, &meant)).filter(|distance| *distance <= allowed)
+    edits(&written, &meant, allowed)
+}
+
+/// The fewest insertions, deletions, replacements and swaps from one to the other, if `allowed` are enough.
+/// With so few, trying each takes linear time, where the usual table is quadratic.
+fn edits(one: &str, other: &str, allowed: usize) -> Option<usize> {
+    let shared = one.floor_char_boundary(one.bytes().zip(other.bytes()).take_while(|(a, b)| a == b).count());
+    let (one, other) = (one.get(shared..)?, other.get(shared..)?);
+    if one.is_empty() && other.is_empty() {
+        return Some(0);
+    }
+    let allowed = allowed.checked_sub(1)?;
+    let is_swap = one.chars().next() == other.chars().nth(1) && one.chars().nth(1) == other.chars().next();
+    let skips = [(1, 0), (0, 1), (1, 1)].into_iter().chain(is_swap.then_some((2, 2)));
+    let rests = skips.filter_map(|(ours, theirs)| edits(after(one, ours)?, after(other, theirs)?, allowed));
+    rests.min().map(|rest| rest + 1)
+}
+
+fn after(text: &str, characters: usize) -> Option<&str> {
+    let mut rest = text.chars();
+    (rest.by_ref().take(characters).count() == characters).then_some(rest.as_str())
 }
 
 pub fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
@@ -81,7 +101,19 @@ pub fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>)
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(5000))]
+
+        #[test]
+        fn edits_agree_with_the_full_table(one in "[aéè]{0,6}", other in "[aéè]{0,6}") {
+            prop_assert_eq!(edits(&one, &other, 2), Some(strsim::osa_distance(&one, &other)).filter(|it| *it <= 2));
+        }
+    }
 
     #[test]
     fn shortening_respects_characters() {

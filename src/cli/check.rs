@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use super::search::{self, Holds};
 use super::{Exit, files};
-use crate::diagnostic::{Diagnostic, Finding, Severity};
-use crate::input::{self, Bundle, Checked};
-use crate::text::counted;
+use crate::diagnostic::{Code, Diagnostic, Finding, Severity};
+use crate::input::{self, Bundle, Checked, Judgement};
+use crate::text::{counted, some_of};
 
 /// Report every error and warning in policies and manifests
 ///
@@ -43,7 +43,12 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         match holds {
             Holds::Policy => checked.extend(check()),
             // Its own faults are for other tools to report.
-            Holds::WorkloadOrConfigMap => _ = check(),
+            Holds::WorkloadOrConfigMap => {
+                let mut faults = check().into_iter().flat_map(|checked| checked.outcome.findings);
+                if faults.any(|fault| fault.diagnostic.code == Code::LimitExceeded) {
+                    files::say(&format!("note: {} is past a limit, so it is not checked", files::label(&path)));
+                }
+            }
             Holds::Patches => kustomization = Some(files::label(&path)),
             Holds::Nothing => {}
         }
@@ -53,7 +58,10 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         return Err(Exit::Trouble("found no policy to check".to_owned()));
     }
 
-    let mut of_workloads = bundle.findings(&args.allow.codes);
+    let Judgement { findings: mut of_workloads, unjudged } = bundle.judge(&args.allow.codes);
+    if !unjudged.is_empty() {
+        files::say(&format!("note: these workloads are too large or too many to check: {}", some_of(unjudged)));
+    }
     if let Some(file) = kustomization.filter(|_| !of_workloads.is_empty()) {
         files::say(&format!(
             "note: workloads are not checked, since {file} may change them. Pipe `kustomize build` in."

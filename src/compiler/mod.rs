@@ -9,7 +9,7 @@ use crate::acl::{self, Acl};
 use crate::api::{self, OdrlPolicySpec};
 use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report};
 use crate::lisp::{self, Config};
-use crate::{limits, odrl, rdf};
+use crate::{limits, odrl, rdf, work};
 
 pub struct Compiled {
     pub acl: Acl,
@@ -23,12 +23,19 @@ pub struct Outcome {
     pub findings: Vec<Finding>,
     /// Findings beyond the limit.
     pub omitted: usize,
+    /// What compiling took, in the units of [`work`].
+    work: usize,
 }
 
 impl Outcome {
     /// For a text that never got as far as the compiler.
     pub fn refused(report: &Report, file: &str, text: &str) -> Self {
-        Self { compiled: None, findings: Finding::all(report, file, text), omitted: report.omitted() }
+        Self { compiled: None, findings: Finding::all(report, file, text), omitted: report.omitted(), work: 0 }
+    }
+
+    /// Of compiling the policy and reporting on it.
+    pub fn work(&self) -> usize {
+        work::POLICY + self.work + self.findings.len() * work::FINDING + self.omitted * work::OMITTED_FINDING
     }
 }
 
@@ -45,6 +52,7 @@ pub fn compile(spec: &OdrlPolicySpec, file: &str, allowed: &[Code]) -> Outcome {
         report.add(Diagnostic::new(Code::LimitExceeded, Place::Whole, message).effect("Kubernetes would refuse it"));
     }
     Outcome {
+        work: report.work() + compiled.as_ref().map_or(0, |it| it.config.text.len()),
         compiled: compiled.filter(|_| !report.has_errors()),
         findings: Finding::all(&report, file, &text),
         omitted: report.omitted(),
@@ -54,6 +62,7 @@ pub fn compile(spec: &OdrlPolicySpec, file: &str, allowed: &[Code]) -> Outcome {
 fn read_acl(text: &str, report: &mut Report) -> Option<Acl> {
     let graph = rdf::parse(text, report)?;
     let policy = odrl::read(&graph, report);
+    report.charge(work::of_lowering(&policy));
     acl::lower(&policy, &graph, report)
 }
 

@@ -110,7 +110,7 @@ impl Policy {
 impl Build {
     pub fn new(spec: Value) -> Self {
         let include = spec.pointer("/server/include").and_then(|files| serde_json::from_value(files.clone()).ok());
-        let Outcome { compiled, findings, omitted } = compiler::compile_stored(spec);
+        let Outcome { compiled, findings, omitted, .. } = compiler::compile_stored(spec);
         let refusal = || {
             let more = match findings.len() + omitted {
                 0 | 1 => String::new(),

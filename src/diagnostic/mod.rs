@@ -73,6 +73,7 @@ pub struct Report {
     warnings: Vec<Diagnostic>,
     allowed: Vec<Code>,
     omitted: usize,
+    work: usize,
 }
 
 impl Report {
@@ -96,6 +97,15 @@ impl Report {
         } else {
             self.omitted += 1;
         }
+    }
+
+    /// Counts towards the budget of the call, in the units of [`crate::work`].
+    pub fn charge(&mut self, work: usize) {
+        self.work = self.work.saturating_add(work);
+    }
+
+    pub fn work(&self) -> usize {
+        self.work
     }
 
     pub fn has_errors(&self) -> bool {

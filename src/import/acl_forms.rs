@@ -98,6 +98,7 @@ impl Loader<'_> {
             let Some(iri) = self.required(iri, &format!("the prefix {name}:"), Constant::string) else { continue };
             let first = self.declared.prefixes.entry(name.clone()).or_insert_with(|| iri.clone());
             if *first != iri {
+                let first = text::shorten(first, 200);
                 let message = format!("the prefix {name}: stands for <{first}> already, and the first definition wins");
                 self.flag::<()>(Code::NoEffect, line, message);
             }
@@ -113,6 +114,7 @@ impl Loader<'_> {
                 .then_some(None)
                 .or_else(|| self.flag(Code::InvalidConfig, line, "expected a string or _"));
         };
+        self.spend(line, written.len())?;
         let prefixed = written
             .split_once(':')
             .and_then(|(name, local)| Some(format!("{}{local}", self.declared.prefixes.get(name)?)));
@@ -124,7 +126,7 @@ impl Loader<'_> {
             );
         }
         let iri = prefixed.unwrap_or_else(|| written.clone());
-        self.spend(line, iri.len()).map(|()| Some(iri))
+        self.spend(line, iri.len().saturating_sub(written.len())).map(|()| Some(iri))
     }
 
     pub fn define_graph(&mut self, form: &Form, arguments: &[Form]) -> Option<()> {
@@ -216,7 +218,9 @@ impl Loader<'_> {
     fn term(&mut self, declared: &mut DeclaredGraph, form: &Form) -> Option<Option<String>> {
         let value = self.data(form)?;
         let iri = self.expand(&value, form.line)?;
-        if let Some((iri, Err(error))) = iri.as_deref().map(|iri| (iri, oxiri::Iri::parse(iri))) {
+        if let Some((iri, Err(error))) = iri.as_deref().map(|iri| (iri, oxiri::Iri::parse(iri)))
+            && declared.obstacles.len() < limits::DIAGNOSTICS
+        {
             let message = format!("{} is not an IRI: {error}", text::quoted(iri));
             declared
                 .obstacles
@@ -319,7 +323,10 @@ impl Loader<'_> {
             for scopes in &scope_sets {
                 self.spend(
                     form.line,
-                    group.len() + graph.len() + scopes.iter().map(|it| it.len() + 32).sum::<usize>(),
+                    size_of::<DeclaredGrant>()
+                        + group.len()
+                        + graph.len()
+                        + scopes.iter().map(|it| it.len() + 32).sum::<usize>(),
                 )?;
                 let (group, graph, scopes) = (group.clone(), graph.clone(), scopes.clone());
                 self.declared.grants.push(DeclaredGrant { line: form.line, group, graph, rights, scopes });

@@ -6,14 +6,29 @@ use super::acl_forms::Declared;
 use super::values::Constant;
 use crate::api::Server;
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
-use crate::limits;
 use crate::lisp::LOADED_MARKER;
 use crate::lisp::read::{Form, Value};
+use crate::{limits, text};
 
 /// Code that names one of these builds the ACL, or could.
-const ACL_SYMBOLS: &str = "DEFINE-GRAPH DEFINE-GRAPH* ADD-OR-REPLACE-GRAPH GRANT GRANT* WITH-SCOPE CURRENT-SCOPE \
-    SUPPLY-ALLOWED-GROUP SUPPLY-ALLOWED-GROUPS* DEFINE-PREFIXES DEFINE-PREFIX *PREFIXES* *ACCESS-SPECIFICATIONS* *GRAPHS* \
-    *RIGHTS* EVAL";
+const ACL_SYMBOLS: [&str; 16] = [
+    "DEFINE-GRAPH",
+    "DEFINE-GRAPH*",
+    "ADD-OR-REPLACE-GRAPH",
+    "GRANT",
+    "GRANT*",
+    "WITH-SCOPE",
+    "CURRENT-SCOPE",
+    "SUPPLY-ALLOWED-GROUP",
+    "SUPPLY-ALLOWED-GROUPS*",
+    "DEFINE-PREFIXES",
+    "DEFINE-PREFIX",
+    "*PREFIXES*",
+    "*ACCESS-SPECIFICATIONS*",
+    "*GRAPHS*",
+    "*RIGHTS*",
+    "EVAL",
+];
 
 /// A variable, function or macro of the config's own.
 pub struct Definition {
@@ -36,7 +51,7 @@ pub struct Loader<'r> {
 }
 
 impl<'r> Loader<'r> {
-    pub fn new(report: &'r mut Report) -> Self {
+    pub fn new(report: &'r mut Report, config_bytes: usize) -> Self {
         let (server, declared, definitions) = Default::default();
         Self {
             report,
@@ -44,7 +59,7 @@ impl<'r> Loader<'r> {
             server,
             declared,
             definitions,
-            bytes_left: limits::EXPANDED_BYTES,
+            bytes_left: limits::written_out_bytes(config_bytes),
         }
     }
 
@@ -66,12 +81,19 @@ impl<'r> Loader<'r> {
         left.map(drop)
     }
 
+    pub fn is_spent(&self) -> bool {
+        self.bytes_left == 0
+    }
+
     pub fn load(&mut self, form: &Form) {
+        if self.is_spent() {
+            return;
+        }
         match form.call() {
             Some(("IN-PACKAGE", [package])) => {
                 let name =
                     if let Value::String(name) = &package.value { Some(name.as_str()) } else { package.symbol() };
-                name.unwrap_or_default().clone_into(&mut self.package);
+                text::start(name.unwrap_or_default(), 100).clone_into(&mut self.package);
             }
             Some(("PROGN", forms)) => forms.iter().for_each(|form| self.load(form)),
             Some(("SETF" | "SETQ", pairs)) if pairs.len() % 2 == 0 => {
@@ -96,11 +118,11 @@ impl<'r> Loader<'r> {
         }
     }
 
-    fn builds_acl(&self, form: &Form) -> bool {
-        let is_builder = |name: &str| {
-            ACL_SYMBOLS.split(' ').any(|known| known == name)
-                || self.definitions.get(name).is_some_and(|it| it.builds_acl)
-        };
+    fn builds_acl(&mut self, form: &Form) -> bool {
+        // One `setf` is searched again for each variable that it sets.
+        self.spend(form.line, form.size());
+        let is_builder =
+            |name: &str| ACL_SYMBOLS.contains(&name) || self.definitions.get(name).is_some_and(|it| it.builds_acl);
         form.any(&mut |part| part.keyword().is_none() && part.symbol().is_some_and(is_builder))
     }
 
@@ -133,6 +155,9 @@ impl<'r> Loader<'r> {
     }
 
     fn assign(&mut self, form: &Form, place: &Form, value: &Form) {
+        if self.is_spent() {
+            return;
+        }
         let Some(name) = place.symbol() else { return self.pass_over(form, form) };
         let constant = self.constant(value);
         if self.is_server_variable(place) {
@@ -198,6 +223,9 @@ impl<'r> Loader<'r> {
     /// For a value that the ACL depends on. `what` names it.
     pub fn required<T>(&mut self, form: &Form, what: &str, convert: impl FnOnce(Constant) -> Option<T>) -> Option<T> {
         let Some(constant) = self.constant(form) else {
+            if self.is_spent() {
+                return None;
+            }
             let name = form.call().map(|(operator, _)| operator).or(form.symbol());
             let definition = name.and_then(|name| self.definitions.get(name));
             let source = definition.map(|it| format!(", from {} on line {}", it.outline, it.line)).unwrap_or_default();

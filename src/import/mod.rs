@@ -10,7 +10,7 @@ mod settings;
 mod turtle;
 mod values;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use crate::acl::{Acl, Contest};
 use crate::api::{OdrlPolicySpec, Server};
@@ -40,7 +40,7 @@ pub fn load(text: &str, report: &mut Report) -> Option<Loaded> {
         };
         report.add(diagnostic);
     });
-    let mut loader = loader::Loader::new(report);
+    let mut loader = loader::Loader::new(report, text.len());
     forms.ok()?.iter().for_each(|form| loader.load(form));
     loader.assemble()
 }
@@ -51,6 +51,12 @@ pub fn import(text: &str, name: &str, report: &mut Report) -> Option<OdrlPolicyS
     if loaded.acl.groups.is_empty() {
         let help = "if sparql-parser reads an ODRL file for this application, wrap that with `odrl-operator manifest`";
         report.add(Diagnostic::new(Code::NoPermissions, Place::Whole, "the config grants nothing").help(help));
+        return None;
+    }
+    // The compiler would say so too, but only after the whole policy has been written and read.
+    if lisp::write(&loaded.acl, &loaded.server).text.len() > 2 * limits::CONFIG_BYTES {
+        let message = "written out, the config is far more than the 1 MiB that a ConfigMap holds";
+        report.add(Diagnostic::new(Code::LimitExceeded, Place::Whole, message));
         return None;
     }
     let Some(contests) = loaded.acl.contests() else {
@@ -85,14 +91,20 @@ pub fn import(text: &str, name: &str, report: &mut Report) -> Option<OdrlPolicyS
 
 /// In a policy a group has one place in the write order, and takes that of its first supply.
 fn warn_of_moved_supplies(loaded: &Loaded, contests: &[Contest], report: &mut Report) {
-    let overtaken = |contest: &Contest| {
-        let [first, second] = [contest.first, contest.second].map(|writer| writer.group.name.clone());
-        let line = *loaded.resupplied.get(&first)?;
-        (first != second && *loaded.group_lines.get(&second)? < line).then_some((line, first, second))
-    };
-    for (line, first, second) in contests.iter().filter_map(overtaken).collect::<BTreeSet<_>>() {
+    let mut overtaken = BTreeMap::new();
+    for contests in contests.chunk_by(|a, b| std::ptr::eq(a.first.group, b.first.group)) {
+        let Some((first, line)) = contests.first().and_then(|it| loaded.resupplied.get_key_value(&it.first.group.name))
+        else {
+            continue;
+        };
+        let is_earlier =
+            |second: &&String| *second != first && loaded.group_lines.get(*second).is_some_and(|it| it < line);
+        let mut rivals = contests.iter().map(|contest| &contest.second.group.name);
+        overtaken.extend(rivals.find(is_earlier).map(|second| ((*line, first), second)));
+    }
+    for ((line, first), second) in overtaken {
         let message =
-            format!("this supply of {} comes after {}, but will come before it", quoted(&first), quoted(&second));
+            format!("this supply of {} comes after {}, but will come before it", quoted(first), quoted(second));
         let diagnostic = Diagnostic::new(Code::NotCarriedOver, Place::line(line), message)
             .effect("for someone in both groups through this supply alone, a write may go to another graph")
             .help("if anyone is, make this supply a group of its own");

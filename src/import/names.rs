@@ -35,8 +35,11 @@ impl Unique {
 }
 
 fn is_plain(name: &str) -> bool {
-    name.chars().all(|character| character.is_ascii_alphanumeric() || "_-".contains(character))
-        && !name.starts_with('-')
+    name.chars().all(is_plain_character) && !name.starts_with('-')
+}
+
+fn is_plain_character(character: char) -> bool {
+    character.is_ascii_alphanumeric() || matches!(character, '_' | '-')
 }
 
 /// The config's own prefixes, and those of the language under names that it has left free.
@@ -62,8 +65,10 @@ impl Prefixes {
     }
 
     pub fn iri(&mut self, iri: &str) -> String {
-        let fitting =
-            self.known.iter().filter_map(|known| Some((known, iri.strip_prefix(&known.1).filter(|it| is_plain(it))?)));
+        let shortest = iri.trim_end_matches(is_plain_character).len();
+        let long_enough = self.known.iter().filter(|(_, namespace)| namespace.len() >= shortest);
+        let fitting = long_enough.filter_map(|known| Some((known, iri.strip_prefix(&known.1)?)));
+        let fitting = fitting.filter(|(_, local)| !local.starts_with('-'));
         let Some(((name, namespace), local)) = fitting.min_by_key(|(_, local)| local.len()) else {
             return if oxiri::Iri::parse(iri).is_ok() { format!("<{iri}>") } else { string(iri) };
         };

@@ -1,8 +1,10 @@
 //! Writes an ACL as a policy that a person can maintain.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+use std::ptr;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 use super::Loaded;
 use super::names::{Prefixes, Unique, long_string, string};
@@ -56,19 +58,22 @@ struct Orders<'a> {
 
 impl<'a> Orders<'a> {
     fn new(acl: &'a Acl, contests: &[Contest]) -> Self {
-        let (mut groups, mut graphs) = (BTreeSet::new(), BTreeSet::new());
+        // By address, since there may be millions of contests between long names.
+        let (mut groups, mut graphs) = (FxHashSet::default(), FxHashSet::default());
         for contest in contests {
             let rivals = [contest.first, contest.second];
-            if contest.first.group.name == contest.second.group.name {
-                graphs.extend(rivals.map(|it| (&it.group.name, &it.grant.graph)));
+            if ptr::eq(contest.first.group, contest.second.group) {
+                graphs.extend(rivals.map(|it| (ptr::from_ref(it.group), ptr::from_ref(it.graph))));
             } else {
-                groups.extend(rivals.map(|it| &it.group.name));
+                groups.extend(rivals.map(|it| ptr::from_ref(it.group)));
             }
         }
         // In tens, to leave room for later ones.
         let tens = || (10..).step_by(10);
         let numbered_grants = |group: &'a Group| {
-            let matters = |grant: &&Grant| grant.rights.writes() && graphs.contains(&(&group.name, &grant.graph));
+            let is_contested = |graph| graphs.contains(&(ptr::from_ref(group), ptr::from_ref(graph)));
+            let matters =
+                |grant: &&Grant| grant.rights.writes() && acl.graphs.get(&grant.graph).is_some_and(is_contested);
             group
                 .grants
                 .iter()
@@ -81,7 +86,7 @@ impl<'a> Orders<'a> {
             groups: acl
                 .groups
                 .iter()
-                .filter(|it| groups.contains(&it.name))
+                .filter(|it| groups.contains(&ptr::from_ref(*it)))
                 .map(|it| it.name.as_str())
                 .zip(tens())
                 .collect(),
@@ -195,7 +200,7 @@ impl Writer {
 
         for ((is_closed, paths), classes) in self.assets(graph) {
             let what = if let [Some(only)] = classes.as_slice() { split_iri(only).1 } else { "assets" };
-            let asset = self.unique.resource(&format!("{name} {what}"));
+            let asset = self.unique.resource(&format!("{} {what}", crate::text::start(name, 200)));
             let classes = classes.iter().map(|class| self.or_all(*class)).collect();
             let types = [ODRL.to_owned() + "Asset", SH.to_owned() + "NodeShape"].map(|iri| self.prefixes.iri(&iri));
             self.describe(

@@ -92,9 +92,18 @@ impl Form {
             || matches!(&self.value, Value::List(items) | Value::Other(_, items) if items.iter().any(|it| it.any(test)))
     }
 
+    /// Roughly, the bytes that a search for a symbol reads.
+    pub fn size(&self) -> usize {
+        8 + match &self.value {
+            Value::List(items) | Value::Other(_, items) => items.iter().map(Self::size).sum(),
+            Value::Symbol { name, .. } => name.len(),
+            Value::String(_) | Value::Integer(_) => 0,
+        }
+    }
+
     /// Enough of it for a message: `(defun query-for …)`.
     pub fn outline(&self) -> String {
-        let word = |form: &Self| form.symbol().map(|name| crate::text::shorten(&name.to_lowercase(), 80));
+        let word = |form: &Self| form.symbol().map(|name| crate::text::shorten(name, 80).to_lowercase());
         match &self.value {
             Value::List(items) => {
                 let words: Vec<_> = items.iter().take(2).map_while(word).collect();

@@ -10,10 +10,20 @@ use super::manifest::Manifest;
 use crate::api::OdrlPolicySpec;
 use crate::diagnostic::{Code, Diagnostic, Finding, Place};
 use crate::layout::{CONFIG_KEY, ConfigMaps, Contents, Delivery, Layout, PodSpec};
-use crate::{probe, text};
+use crate::work::Budget;
+use crate::{limits, probe, text};
 
 /// Where the kinds that run pods keep the pod's spec.
 const POD_SPECS: [&str; 3] = ["spec.template.spec", "spec.jobTemplate.spec.template.spec", "spec"];
+
+/// Kubernetes allows no longer name, and a name is copied for each mount and finding.
+const NAME_BYTES: usize = 253;
+
+// What judging a workload costs besides comparing its parts, in such comparisons.
+const NAMESAKE_WORK: usize = 50;
+const KEY_WORK: usize = 100;
+const POLICY_WORK: usize = 50_000;
+const WORKLOAD_WORK: usize = 20_000;
 
 /// What all the files of one call hold.
 #[derive(Default)]
@@ -22,6 +32,14 @@ pub struct Bundle {
     policies: BTreeMap<String, Vec<Policy>>,
     config_maps: BTreeMap<String, Vec<ConfigMap>>,
     workloads: Vec<Workload>,
+    pub(super) budget: Budget,
+}
+
+#[derive(Default)]
+pub struct Judgement {
+    pub findings: Vec<Finding>,
+    /// The workloads that it would take too long to judge.
+    pub unjudged: Vec<String>,
 }
 
 struct Origin {
@@ -39,6 +57,8 @@ struct Policy {
 struct ConfigMap {
     origin: Origin,
     keys: BTreeSet<String>,
+    /// Of copying the keys.
+    work: usize,
 }
 
 struct Workload {
@@ -57,7 +77,11 @@ struct Line {
 }
 
 fn string<'a>(object: &'a Value, pointer: &str) -> Option<&'a str> {
-    object.pointer(pointer)?.as_str()
+    object.pointer(pointer)?.as_str().map(short_name)
+}
+
+fn short_name(name: &str) -> &str {
+    text::start(name, NAME_BYTES)
 }
 
 fn items<'a>(object: &'a Value, field: &str) -> impl Iterator<Item = (usize, &'a Value)> + use<'a> {
@@ -90,7 +114,7 @@ impl Bundle {
         let policy = Policy {
             origin: Origin::new(manifest, object),
             name: name.to_owned(),
-            include: spec.server.include.clone(),
+            include: spec.server.include.iter().map(|file| short_name(file).to_owned()).collect(),
             require_verified: spec.require_verified,
         };
         self.policies.entry(spec.config_map_name.as_deref().unwrap_or(name).to_owned()).or_default().push(policy);
@@ -101,19 +125,44 @@ impl Bundle {
         let (Some(kind), Some(name)) = (string(object, "/kind"), string(object, "/metadata/name")) else { return };
         if kind == "ConfigMap" {
             let maps = ["data", "binaryData"].into_iter().filter_map(|field| object.get(field)?.as_object());
-            let config_map = ConfigMap {
-                origin: Origin::new(manifest, object),
-                keys: maps.flat_map(|map| map.keys().cloned()).collect(),
-            };
+            let keys: BTreeSet<_> = maps.flat_map(|map| map.keys().cloned()).collect();
+            let work = keys.iter().map(|key| KEY_WORK + key.len()).sum();
+            let config_map = ConfigMap { origin: Origin::new(manifest, object), keys, work };
             self.config_maps.entry(name.to_owned()).or_default().push(config_map);
         } else {
             self.workloads.extend(Workload::new(manifest, object, format!("{kind} {name}")));
         }
     }
 
-    pub fn findings(&self, allowed: &[Code]) -> Vec<Finding> {
-        let findings = self.workloads.iter().flat_map(|workload| self.findings_of(workload));
-        findings.filter(|finding| !allowed.contains(&finding.diagnostic.code)).collect()
+    pub fn judge(&self, allowed: &[Code]) -> Judgement {
+        let mut judgement = Judgement::default();
+        let mut work_left = limits::scaled(limits::WORKLOAD_WORK_PER_MIB, self.budget.input_bytes());
+        let policies = self.policies.values().map(Vec::len).sum();
+        for workload in &self.workloads {
+            let Some(left) = work_left.checked_sub(self.work_of(workload, policies)) else {
+                judgement.unjudged.push(text::printable(&workload.title));
+                continue;
+            };
+            work_left = left;
+            let findings = self.findings_of(workload).into_iter();
+            judgement.findings.extend(findings.filter(|finding| !allowed.contains(&finding.diagnostic.code)));
+        }
+        judgement
+    }
+
+    /// At most. The pod is gone through for each policy that it mounts, and for each file that one includes.
+    fn work_of(&self, workload: &Workload, policies: usize) -> usize {
+        let (mut passes, mut work) = (1, WORKLOAD_WORK + policies * NAMESAKE_WORK);
+        for name in workload.layout.config_maps() {
+            if let Some(namesakes) = self.config_maps.get(name) {
+                work += namesakes.len() * NAMESAKE_WORK + namesakes.iter().map(|it| it.work).max().unwrap_or_default();
+            }
+            if let Some(namesakes) = self.policies.get(name) {
+                work += POLICY_WORK + namesakes.len() * NAMESAKE_WORK;
+                passes += 1 + namesakes.iter().map(|it| it.include.len()).max().unwrap_or_default();
+            }
+        }
+        workload.layout.size().saturating_pow(2).saturating_mul(passes).saturating_add(work)
     }
 
     fn findings_of(&self, workload: &Workload) -> Vec<Finding> {
@@ -197,7 +246,9 @@ impl Workload {
     fn undelivered(&self, config_map: &str, policy: &Policy, known: &ConfigMaps) -> Option<Finding> {
         match self.layout.delivery(config_map, known) {
             Delivery::Hidden(hidden) => {
-                let line = self.mount_lines.get(&(hidden.container.clone(), hidden.volume.clone()))?;
+                let line = self
+                    .mount_lines
+                    .get(&(short_name(&hidden.container).to_owned(), short_name(&hidden.volume).to_owned()))?;
                 let message = format!("in {}, {hidden}, so it does not load OdrlPolicy {}", self.title, policy.name);
                 Some(self.finding(line, Code::HiddenConfig, message, None))
             }

@@ -3,11 +3,14 @@
 use serde_json::Value;
 
 use super::positions::{self, Positions};
-use super::{Bundle, Checked, schema};
+use super::{Bundle, Checked, over_budget, schema};
 use crate::api::{GROUP, KIND, OdrlPolicySpec};
 use crate::compiler::{self, Outcome};
 use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report};
 use crate::{text, yaml};
+
+/// More than any finding shows of a line.
+const LINE_BYTES: usize = 2000;
 
 pub fn check(file: &str, text: &str, allowed: &[Code], bundle: &mut Bundle) -> Vec<Checked> {
     let lines: Vec<&str> = text.lines().collect();
@@ -16,22 +19,25 @@ pub fn check(file: &str, text: &str, allowed: &[Code], bundle: &mut Bundle) -> V
         Ok(positions) => positions,
         Err(diagnostic) => return vec![refused(*diagnostic)],
     };
-    let (documents, error) = yaml::documents(text);
+    let mut size = yaml::Size::default();
+    let (documents, error) = yaml::documents(text, &mut size);
+    bundle.budget.spend(size.work());
     let unplaced = Positions::default();
     let mut checked = Vec::new();
     for (document, positions) in documents.into_iter().zip(positions.iter().chain(std::iter::repeat(&unplaced))) {
         for (prefix, object) in objects(document) {
             let manifest = Manifest { file, lines: &lines, positions, prefix };
-            if is_meant_as_policy(&object) {
-                checked.push(manifest.check(object, allowed, bundle));
-            } else {
+            if !is_meant_as_policy(&object) {
                 bundle.add_other(&manifest, &object);
+            } else if bundle.budget.is_spent() {
+                checked.push(refused(over_budget(Place::line(manifest.line_of("kind")))));
+                return checked;
+            } else {
+                checked.push(manifest.check(object, allowed, bundle));
             }
         }
     }
-    checked.extend(
-        error.map(|(line, cause)| refused(positions::not_yaml(line.map_or(Place::Whole, Place::line), &cause))),
-    );
+    checked.extend(error.map(refused));
     checked
 }
 
@@ -65,7 +71,7 @@ impl Manifest<'_> {
     }
 
     pub fn text_of(&self, line: usize) -> Option<&str> {
-        self.lines.get(line.saturating_sub(1)).copied()
+        self.lines.get(line.saturating_sub(1)).map(|line| text::start(line, LINE_BYTES))
     }
 
     fn check(&self, mut object: Value, allowed: &[Code], bundle: &mut Bundle) -> Checked {
@@ -75,7 +81,7 @@ impl Manifest<'_> {
         let spec = object.get_mut("spec").and_then(|spec| serde_json::from_value::<OdrlPolicySpec>(spec.take()).ok());
         let mut outcome = match &spec {
             Some(spec) => compiler::compile(spec, self.file, allowed),
-            None => Outcome { compiled: None, findings: Vec::new(), omitted: 0 },
+            None => Outcome::refused(&Report::default(), self.file, ""),
         };
         let spec = spec.unwrap_or_default();
         bundle.add_policy(self, &object, &spec);
@@ -83,6 +89,7 @@ impl Manifest<'_> {
         outcome.omitted += report.omitted();
         outcome.compiled = outcome.compiled.filter(|_| !report.has_errors());
         self.place(&mut outcome.findings, &compiler::normalise(&spec.policy));
+        bundle.budget.spend(outcome.work());
         Checked { name, spec, outcome }
     }
 

@@ -8,12 +8,12 @@ mod schema;
 
 use std::path::Path;
 
-pub use bundle::Bundle;
+pub use bundle::{Bundle, Judgement};
 pub use decode::decode;
 
 use crate::api::OdrlPolicySpec;
 use crate::compiler::{self, Outcome};
-use crate::diagnostic::{Code, Report};
+use crate::diagnostic::{Code, Diagnostic, Place, Report};
 
 /// One policy of a file, with its findings placed in that file.
 pub struct Checked {
@@ -67,11 +67,23 @@ pub fn check(file: &str, bytes: Vec<u8>, allowed: &[Code], bundle: &mut Bundle) 
 }
 
 pub fn check_text(file: &str, text: String, allowed: &[Code], bundle: &mut Bundle) -> Vec<Checked> {
+    bundle.budget.add_input(text.len());
+    if bundle.budget.is_spent() {
+        return vec![Checked::refused(&over_budget(Place::Whole).into(), file, "")];
+    }
     match Format::of(file, &text) {
         Format::Manifests => manifest::check(file, &text, allowed, bundle),
         Format::Rdf => {
             let spec = OdrlPolicySpec { policy: text, ..OdrlPolicySpec::default() };
-            vec![Checked { name: None, outcome: compiler::compile(&spec, file, allowed), spec }]
+            let outcome = compiler::compile(&spec, file, allowed);
+            bundle.budget.spend(outcome.work());
+            vec![Checked { name: None, outcome, spec }]
         }
     }
+}
+
+fn over_budget(place: Place) -> Diagnostic {
+    Diagnostic::new(Code::LimitExceeded, place, "the policies before this one took all the work that one call may do")
+        .effect("this policy and the rest of its file are not checked")
+        .help("give fewer policies at a time")
 }

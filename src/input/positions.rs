@@ -6,9 +6,14 @@ use saphyr_parser::{Event, Parser, ScalarStyle, Span};
 
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::limits;
+use crate::yaml::{Size, not_yaml, too_large};
 
 /// Deep enough for `items[0].spec.server.typesForPrefixes[0].type`.
 const DEPTH_OF_INTEREST: usize = 7;
+/// A field with a longer path is placed at the one around it.
+const PATH_BYTES: usize = 200;
+/// Line breaks in YAML 1.1 only.
+const OLD_LINE_BREAKS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
 
 /// The fields of one document, by paths such as `spec.server.include[0]`.
 #[derive(Default)]
@@ -23,63 +28,82 @@ enum Frame {
     Sequence { index: usize },
 }
 
-fn path(frames: &[(Frame, usize, usize)]) -> String {
+/// None if it is too deep or too long to be of interest.
+fn path(frames: &[(Frame, usize, Size)]) -> Option<String> {
+    if frames.len() > DEPTH_OF_INTEREST {
+        return None;
+    }
     let steps = frames.iter().map(|(frame, ..)| match frame {
         Frame::Mapping { key } => format!(".{}", key.as_deref().unwrap_or_default()),
         Frame::Sequence { index } => format!("[{index}]"),
     });
-    steps.collect::<String>().trim_start_matches('.').to_owned()
+    Some(steps.collect::<String>().trim_start_matches('.').to_owned()).filter(|path| path.len() <= PATH_BYTES)
 }
 
-pub fn not_yaml(place: Place, cause: &str) -> Diagnostic {
-    let help = "mend the syntax here; look for tabs, odd spaces and uneven indentation";
-    Diagnostic::new(Code::Syntax, place, format!("not valid YAML: {cause}")).help(help)
+fn too_complex(line: usize, problem: &str) -> Box<Diagnostic> {
+    Diagnostic::new(Code::LimitExceeded, Place::line(line), format!("the YAML {problem}")).into()
 }
 
-/// Also bounds nesting and the growth by aliases, before the decoder builds anything.
+/// Also bounds nesting and the growth by aliases and tags, before the decoder builds anything.
 pub fn scan(text: &str) -> Result<Vec<Positions>, Box<Diagnostic>> {
+    if text.matches("%TAG").count() > limits::YAML_TAG_DIRECTIVES {
+        return Err(too_complex(1, &format!("has more than {} %TAG directives", limits::YAML_TAG_DIRECTIVES)));
+    }
+    // The decoder ends a comment at these too, so it may read what this parser passes over.
+    if text.contains(OLD_LINE_BREAKS)
+        && let Err(refusal) = scan_events(&text.replace(OLD_LINE_BREAKS, "\n"))
+        && refusal.code == Code::LimitExceeded
+    {
+        return Err(refusal);
+    }
+    scan_events(text)
+}
+
+fn scan_events(text: &str) -> Result<Vec<Positions>, Box<Diagnostic>> {
     let mut documents = Vec::new();
     let mut current = Positions::default();
     // Each with its anchor, and the size at its start.
-    let mut frames: Vec<(Frame, usize, usize)> = Vec::new();
-    let (mut size, mut anchor_sizes) = (0_usize, HashMap::new());
+    let mut frames: Vec<(Frame, usize, Size)> = Vec::new();
+    let (mut size, mut anchor_sizes) = (Size::default(), HashMap::new());
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| not_yaml(Place::line(error.marker().line()), error.info()))?;
         let line = span.start.line();
-        let starts_node = matches!(event, Event::Scalar(..) | Event::MappingStart(..) | Event::SequenceStart(..));
-        if starts_node
-            && frames.len() <= DEPTH_OF_INTEREST
-            && matches!(frames.last(), None | Some((Frame::Sequence { .. }, ..)))
-        {
-            current.lines.insert(path(&frames), line);
+        let before = size;
+        if let Event::Scalar(.., tag) | Event::MappingStart(_, tag) | Event::SequenceStart(_, tag) = &event {
+            size.add(Size::node(tag.as_ref().map_or(0, |tag| tag.handle.len() + tag.suffix.len())));
+            if matches!(frames.last(), None | Some((Frame::Sequence { .. }, ..))) {
+                current.lines.extend(path(&frames).map(|path| (path, line)));
+            }
         }
         let mut scalar = None;
         match event {
             Event::DocumentEnd => documents.push(std::mem::take(&mut current)),
-            Event::MappingStart(anchor, _) => frames.push((Frame::Mapping { key: None }, anchor, size)),
-            Event::SequenceStart(anchor, _) => frames.push((Frame::Sequence { index: 0 }, anchor, size)),
+            Event::MappingStart(anchor, _) => frames.push((Frame::Mapping { key: None }, anchor, before)),
+            Event::SequenceStart(anchor, _) => frames.push((Frame::Sequence { index: 0 }, anchor, before)),
             Event::MappingEnd | Event::SequenceEnd => {
-                anchor_sizes.extend(frames.pop().map(|(_, anchor, start)| (anchor, size - start + 32)));
+                anchor_sizes.extend(frames.pop().map(|(_, anchor, start)| (anchor, size.since(start))));
                 scalar = Some(String::new());
             }
             Event::Alias(anchor) => {
-                size += anchor_sizes.get(&anchor).copied().unwrap_or_default();
+                // An anchor has no size until its node ends, and an alias inside that node never ends.
+                size.add(*anchor_sizes.get(&anchor).ok_or_else(|| too_large(Place::line(line)))?);
                 scalar = Some(String::new());
             }
             Event::Scalar(value, style, anchor, _) => {
-                anchor_sizes.insert(anchor, value.len() + 32);
-                size += value.len();
+                size.bytes += value.len();
+                anchor_sizes.insert(anchor, size.since(before));
                 if matches!(frames.last(), Some((Frame::Mapping { key: Some(key) }, ..)) if key == "policy") {
-                    current.policies.insert(path(&frames), (span, style));
+                    current.policies.extend(path(&frames).map(|path| (path, (span, style))));
                 }
                 scalar = Some(crate::text::start(&value, 100).to_owned());
             }
             _ => {}
         }
-        size += 32;
-        if frames.len() > limits::NESTING || size > limits::EXPANDED_BYTES {
-            let message = "the YAML nests too deeply, or is too large with its aliases written out";
-            return Err(Diagnostic::new(Code::LimitExceeded, Place::line(line), message).into());
+        if frames.len() > limits::NESTING {
+            return Err(too_complex(line, "nests too deeply"));
+        }
+        if size.is_too_large_for(text) {
+            return Err(too_large(Place::line(line)).into());
         }
         // A node has ended: it was a key, or the value of one, or an item.
         match (scalar, frames.last_mut()) {
@@ -87,9 +111,7 @@ pub fn scan(text: &str) -> Result<Vec<Positions>, Box<Diagnostic>> {
             (Some(_), Some((Frame::Mapping { key: key @ Some(_) }, ..))) => *key = None,
             (Some(name), Some((Frame::Mapping { key }, ..))) => {
                 *key = Some(name);
-                if frames.len() <= DEPTH_OF_INTEREST {
-                    current.lines.insert(path(&frames), line);
-                }
+                current.lines.extend(path(&frames).map(|path| (path, line)));
             }
             _ => {}
         }
@@ -99,7 +121,8 @@ pub fn scan(text: &str) -> Result<Vec<Positions>, Box<Diagnostic>> {
 
 impl Positions {
     /// The line of the field, or of the nearest one around it.
-    pub fn line(&self, mut field: &str) -> usize {
+    pub fn line(&self, field: &str) -> usize {
+        let mut field = crate::text::start(field, PATH_BYTES + 1);
         loop {
             match (self.lines.get(field), field) {
                 (Some(line), _) => return *line,
@@ -138,6 +161,8 @@ impl Positions {
         let characters = rows.flat_map(|(row, line)| {
             row.chars().skip(if line == first { column } else { 0 }).chain(['\n']).map(move |it| (it, line))
         });
+        // An escape can stand for a letter, and the search for that one must end with the scalar.
+        let characters = characters.take(span.end.index().saturating_sub(span.start.index()));
         let mut letters = characters.filter(|(character, _)| counts(*character)).map(|(_, line)| line);
         let mut last = first;
         let place = |row: &str| {
@@ -147,5 +172,35 @@ impl Positions {
             start
         };
         value.lines().map(place).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{fragments, seeded};
+    use crate::yaml;
+
+    const FRAGMENTS: &[&str] = &[
+        "a", "é", " ", "\n  ", "\n  ", "\n", "|", ">", "\"", "'", "\\n", "\\x41", "#", "&a ", "*a", "[", "]", ": ",
+        "!t ",
+    ];
+
+    proptest! {
+        #![proptest_config(seeded(3000))]
+
+        #[test]
+        fn each_line_of_a_policy_has_a_place_in_order(value in fragments(FRAGMENTS)) {
+            let text = format!("policy: {value}");
+            let (documents, _) = yaml::documents(&text, &mut Size::default());
+            let policy = documents.first().and_then(|document| document.get("policy")?.as_str());
+            if let (Ok(positions), Some(policy)) = (scan(&text), policy) {
+                let lines = positions[0].lines_of("policy", policy, &text.lines().collect::<Vec<_>>());
+                prop_assert!(lines.is_sorted());
+                prop_assert_eq!(lines.len(), policy.lines().count());
+            }
+        }
     }
 }

@@ -123,6 +123,20 @@ impl Layout {
         }
     }
 
+    /// How many parts it has, a long name counting as several. Judging it compares at most each part with each.
+    pub fn size(&self) -> usize {
+        let weight = |texts: &[&str]| 1 + texts.iter().map(|text| text.len()).sum::<usize>() / 64;
+        let mounts = self.containers.iter().flat_map(|container| &container.mounts);
+        let sources = self.volumes.iter().flat_map(|volume| volume.sources.iter().flatten());
+        let items = sources.clone().flat_map(|source| source.items.iter().flatten());
+        let parts = (self.containers.iter().map(|it| weight(&[&it.name])))
+            .chain(mounts.map(|it| weight(&[&it.volume, &it.path, it.sub_path.as_deref().unwrap_or_default()])))
+            .chain(self.volumes.iter().map(|it| weight(&[&it.name])))
+            .chain(sources.map(|it| weight(&[it.config_map().unwrap_or_default()])))
+            .chain(items.map(|it| weight(&[&it.key, &it.path])));
+        parts.sum()
+    }
+
     fn volume(&self, mount: &Mount) -> Option<&Volume> {
         self.volumes.iter().find(|volume| volume.name == mount.volume)
     }

@@ -197,7 +197,23 @@ impl Reader<'_> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
+    use crate::testing::{fragments, seeded};
+
+    const FRAGMENTS: &[&str] =
+        &["(", ")", "'", "`", ",@", "#", "#+", "nil ", "#|", "|#", "|", "\\", "\"", ";", ":", ".", "1", "ß", " ", "\n"];
+
+    proptest! {
+        #![proptest_config(seeded(3000))]
+
+        #[test]
+        fn any_text_is_read_or_refused_on_one_of_its_lines(text in fragments(FRAGMENTS)) {
+            let last = read(&text).map_or_else(|error| error.line, |forms| forms.last().map_or(1, |form| form.line));
+            prop_assert!(last <= text.split('\n').count());
+        }
+    }
 
     fn symbol(package: Option<&str>, name: &str) -> Value {
         Value::Symbol { package: package.map(str::to_owned), name: name.to_owned() }

@@ -1,7 +1,8 @@
 //! Cuts Turtle into the pieces that the parser is fed, which is how each triple gets a line.
 //!
 //! A piece never ends inside an IRI or a string. The parser rereads an unfinished token each time it is fed, which
-//! would take quadratic time on a string of many lines.
+//! would take quadratic time on a string of many lines. After a syntax error the parser may see other tokens than we
+//! do, so from there on its caller bounds the rereading.
 
 use memchr::{memchr, memchr_iter, memchr2};
 
@@ -66,7 +67,57 @@ fn token_length(ahead: &[u8]) -> usize {
 
 #[cfg(test)]
 mod tests {
+    use oxttl::TurtleParser;
+    use proptest::prelude::*;
+
     use super::*;
+    use crate::testing::{fragments, seeded};
+
+    const FRAGMENTS: &[&str] = &[
+        "<a:b>",
+        "<a:#'(>",
+        "e:a",
+        "e:\\'",
+        "e:\\#",
+        "'a'",
+        "\"#\"",
+        "'''\n'''",
+        "\"\"\"\\\"\n\"\"\"",
+        "''",
+        "'",
+        "\"",
+        "\\",
+        "<",
+        ">",
+        "#",
+        "\n",
+        " ",
+        ",",
+        ",\n",
+        ",\n",
+        "é",
+    ];
+
+    proptest! {
+        #![proptest_config(seeded(3000))]
+
+        #[test]
+        fn until_an_error_no_piece_ends_inside_a_token(objects in fragments(FRAGMENTS)) {
+            let text = format!("@prefix e: <a:> . e:s e:p {objects}\n");
+            let pieces: Vec<_> = chunks(&text).map(|chunk| chunk.bytes).collect();
+            prop_assert_eq!(pieces.concat(), text.as_bytes());
+            let mut fed = Vec::new();
+            // The last piece ends where the text does, finished or not.
+            for piece in pieces.split_last().unwrap().1 {
+                fed.extend_from_slice(piece);
+                let mut parser = TurtleParser::new().low_level();
+                parser.extend_from_slice(&fed);
+                // No token starts with this, so it is an error unless a token is still open.
+                parser.extend_from_slice(b"$ ");
+                prop_assert!(std::iter::from_fn(|| parser.parse_next()).any(|parsed| parsed.is_err()));
+            }
+        }
+    }
 
     #[test]
     fn a_long_string_stays_whole_and_later_lines_keep_their_numbers() {

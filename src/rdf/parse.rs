@@ -8,7 +8,7 @@ use super::chunks::chunks;
 use super::graph::Builder;
 use super::{Graph, vocab};
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
-use crate::limits;
+use crate::{limits, work};
 
 /// Gives nothing unless the whole text could be read.
 pub fn parse(text: &str, report: &mut Report) -> Option<Graph> {
@@ -20,8 +20,10 @@ pub fn parse(text: &str, report: &mut Report) -> Option<Graph> {
         triples: 0,
         expanded_bytes: 0,
         error_work: 0,
+        unanswered_bytes: 0,
     };
     let stopped = refuse_other_formats(text).and_then(|()| parsing.read(text)).err();
+    report.charge(text.len() + parsing.triples * work::TRIPLE + parsing.expanded_bytes + parsing.error_work);
     let complete = stopped.is_none() && parsing.errors.is_empty();
     parsing.errors.into_iter().chain(stopped.map(|error| *error)).for_each(|error| report.add(error));
     let mut prefixes: Vec<_> = parsing.parser.prefixes().map(|(name, iri)| (name.to_owned(), iri.to_owned())).collect();
@@ -50,7 +52,10 @@ struct Parsing {
     recovering: bool,
     triples: usize,
     expanded_bytes: usize,
+    /// Bytes that the parser may have read again because of errors.
     error_work: usize,
+    /// Fed after an error, since the last triple or error. They may all be one unfinished token.
+    unanswered_bytes: usize,
 }
 
 fn within(amount: usize, limit: usize, what: &str, line: usize) -> Result<(), Box<Diagnostic>> {
@@ -68,6 +73,10 @@ impl Parsing {
         for chunk in chunks(text) {
             line = chunk.line;
             within(chunk.depth, limits::NESTING, "levels of nested brackets", line)?;
+            if !self.errors.is_empty() {
+                self.error_work += self.unanswered_bytes;
+                self.unanswered_bytes += chunk.bytes.len();
+            }
             self.parser.extend_from_slice(chunk.bytes);
             self.drain(line)?;
             within(self.parser.prefixes().size_hint().0, limits::PREFIXES, "prefixes", line)?;
@@ -82,6 +91,7 @@ impl Parsing {
 
     fn drain(&mut self, line: usize) -> Result<(), Box<Diagnostic>> {
         while let Some(parsed) = self.parser.parse_next() {
+            self.unanswered_bytes = 0;
             match parsed {
                 Ok(triple) => {
                     self.recovering = false;
@@ -97,6 +107,8 @@ impl Parsing {
                 Err(error) => {
                     // The parser measures the whole line again for each error.
                     self.error_work += error.message().len() + error.location().end.column as usize + 4096;
+                    // The failed statement may have written out a prefix, which no triple accounts for.
+                    self.error_work += self.parser.prefixes().map(|(_, iri)| iri.len()).max().unwrap_or_default();
                     self.note(&error);
                     if self.has_given_up() {
                         break;

@@ -59,3 +59,45 @@ fn diagnostics_are_bounded_and_the_rest_counted() {
     assert_eq!(codes(&policy).len(), 200);
     assert!(call(&["check", "-"], policy).err.contains("and 50 more"));
 }
+
+#[test]
+fn what_the_yaml_decoder_alone_would_expand_is_bounded() {
+    let refuses = |fields: String, cause| is_refused(manifest("a", &clean(), &fields), cause);
+    refuses("x: &x [a, *x]".to_owned(), "aliases");
+    // `serde_yaml` takes `*a` for `*b` here.
+    refuses(format!("x: [&a a, &a a, &b [{}], {}]", "a,".repeat(1_000), "*a,".repeat(1_000)), "aliases");
+    refuses(format!("# \u{2028}x: {}", "[".repeat(200)), "nests too deeply");
+    refuses(many(101, |n| format!("...\n%TAG !t{n}! a\n---\n")), "%TAG");
+    let keys_in_keys = format!("status: {}a{}", "{".repeat(60), ": 1}".repeat(60));
+    assert!(codes(manifest("a", &clean(), &keys_in_keys)).is_empty());
+}
+
+#[test]
+fn the_policies_of_a_call_share_a_budget() {
+    let copies = |policy: &str| format!("{}---\n", manifest("a", policy, "")).repeat(100);
+    assert!(codes(copies(&clean())).is_empty());
+    is_refused(copies(&(clean() + &many(200, |n| format!("ex:policy odrl:permission ex:m{n} .")))), "one call may do");
+}
+
+#[test]
+fn a_pod_that_is_too_large_is_named_and_not_judged() {
+    let pod = format!("---\nkind: Pod\nmetadata: {{name: big}}\nspec: {{containers: [{}]}}", "{},".repeat(20_000));
+    let called = call(&["check", "-"], manifest("a", &clean(), &pod));
+    assert_eq!(called.code, 0);
+    assert!(called.err.contains("too large or too many to check: Pod big"), "{called:?}");
+}
+
+#[test]
+fn a_config_is_bounded_with_its_names_written_out() {
+    let long = "a".repeat(100_000);
+    let graph = format!("(define-graph g (\"http://g\") {})", many(30, |n| format!("(\"p:{n}\")")));
+    for config in [
+        format!("(setf {})", "a b ".repeat(5_000)),
+        format!("(with-scope \"{long}\" {})", "(grant (read))".repeat(190)),
+        format!(
+            "(define-prefix :p \"http://{long}\") {graph} (supply-allowed-group \"g\") (grant (read) :to g :for \"g\")"
+        ),
+    ] {
+        assert!(call(&["import", "-"], config).err.contains("limit-exceeded"));
+    }
+}

@@ -1,38 +1,11 @@
 //! Reading and writing YAML. The only user of `serde_yaml`, which is archived upstream.
 
-use serde::Deserialize;
+mod read;
+mod size;
+
+pub use read::{documents, not_yaml};
 use serde_json::Value;
-
-/// The documents before the first error, and that error with its line.
-pub fn documents(text: &str) -> (Vec<Value>, Option<(Option<usize>, String)>) {
-    let mut documents = Vec::new();
-    for document in serde_yaml::Deserializer::from_str(text) {
-        // By way of YAML's own value, which refuses a key that is given twice.
-        let decoded =
-            serde_yaml::Value::deserialize(document).and_then(|mut value| value.apply_merge().map(|()| value));
-        match decoded {
-            Ok(value) => documents.push(to_json(value)),
-            Err(error) => return (documents, Some((error.location().map(|it| it.line()), error.to_string()))),
-        }
-    }
-    (documents, None)
-}
-
-fn to_json(value: serde_yaml::Value) -> Value {
-    match value {
-        serde_yaml::Value::String(text) => Value::String(text),
-        serde_yaml::Value::Sequence(items) => items.into_iter().map(to_json).collect(),
-        serde_yaml::Value::Tagged(tagged) => to_json(tagged.value),
-        serde_yaml::Value::Mapping(fields) => {
-            let name = |key| match to_json(key) {
-                Value::String(name) => name,
-                other => other.to_string(),
-            };
-            Value::Object(fields.into_iter().map(|(key, value)| (name(key), to_json(value))).collect())
-        }
-        scalar => serde_json::to_value(scalar).unwrap_or_default(),
-    }
-}
+pub use size::{Size, too_large};
 
 /// Block-style YAML. `serde_yaml` would quote a whole policy for one tab or trailing space, and would leave `no` and
 /// `on` bare, which kubectl reads as booleans.
@@ -108,7 +81,7 @@ mod tests {
         #[test]
         fn any_text_reads_back(first in awkward_text(), second in awkward_text()) {
             let value = json!({ "a": { "block": format!("{first}\n{second}"), "list": [first, { &second: second }] }, "b": 1 });
-            prop_assert_eq!(documents(&write(&value)), (vec![value], None));
+            prop_assert_eq!(documents(&write(&value), &mut Size::default()), (vec![value], None));
         }
     }
 
