@@ -12,6 +12,7 @@ mod leftovers;
 mod lists;
 mod parameters;
 mod parties;
+mod queries;
 mod reader;
 mod rules;
 mod shapes;
