@@ -19,6 +19,14 @@ pub const LIST_ITEMS: usize = 64;
 
 pub const QUERY_BYTES: usize = 32 * KIB;
 pub const QUERY_NESTING: usize = 32;
+/// Steps of sparql-parser's own parser, as estimated. After 100,000 it drops the rest of a query.
+pub const QUERY_STEPS: usize = 90_000;
+/// Items in a list and in the lists around it. Near 9,000 sparql-parser runs out of stack.
+pub const QUERY_LIST_ITEMS: usize = 8_000;
+/// Combinations of UNION branches that are searched for a part that is not joined to the session.
+pub const QUERY_BRANCHES: usize = 32;
+/// Variables and triples that this search may visit, for each token of the query.
+pub const QUERY_JOIN_WORK: usize = 8;
 /// Tokens that the SPARQL parser may read for all of one policy's queries, counting each reread.
 pub const QUERY_WORK: usize = 200_000;
 

@@ -190,6 +190,15 @@ catalogue! {
     Warning QueryWithoutSession "query-without-session",
         "it matches every session or none",
         "tie the pattern to <SESSION_ID>";
+    Warning QueryAlwaysMatches "query-always-matches",
+        "any visitor with a session is a member, without logging in",
+        "require a triple about <SESSION_ID>, outside any OPTIONAL, BIND or aggregate";
+    Warning UnjoinedPattern "unjoined-pattern",
+        "that part matches anyone's data alike, so a session can get a membership or a graph that is not its own",
+        "link it to <SESSION_ID> through a shared variable";
+    Warning VirtuosoSyntax "virtuoso-syntax",
+        "Virtuoso refuses the query, so there every request with a session fails",
+        "remove this `;`";
     Warning SeveralQueries "several-queries",
         "whoever matches any one of them is a member",
         "if all must hold, join them into one query";

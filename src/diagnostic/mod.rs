@@ -1,9 +1,13 @@
 //! Problems found in a policy: what is wrong, where, what would happen and how to mend it.
 
 mod code;
+mod excerpt;
 mod finding;
 
+use std::ops::Range;
+
 pub use code::{Code, Severity};
+use excerpt::{Excerpt, Syntax};
 pub use finding::Finding;
 
 use crate::{limits, text};
@@ -27,6 +31,8 @@ impl Place {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Diagnostic {
     pub place: Place,
+    /// Narrows the place down to a token inside a string.
+    excerpt: Option<Box<Excerpt>>,
     pub code: Code,
     pub message: String,
     pub resource: Option<String>,
@@ -42,7 +48,7 @@ fn tidy(part: impl AsRef<str>) -> String {
 impl Diagnostic {
     pub fn new(code: Code, place: Place, message: impl AsRef<str>) -> Self {
         let (effect, help) = (code.effect().to_owned(), code.help().to_owned());
-        Self { place, code, message: tidy(message), resource: None, effect, help }
+        Self { place, excerpt: None, code, message: tidy(message), resource: None, effect, help }
     }
 
     pub fn resource(self, resource: impl AsRef<str>) -> Self {
@@ -55,6 +61,20 @@ impl Diagnostic {
 
     pub fn help(self, help: impl AsRef<str>) -> Self {
         Self { help: tidy(help), ..self }
+    }
+
+    /// Points at the bytes `token` of `string`, the value of a Turtle string in the statement at its place.
+    pub fn inside(self, string: &str, token: Option<Range<usize>>) -> Self {
+        let excerpt = |token: Range<usize>| {
+            Box::new(Excerpt { start: token.start, end: token.end, string: string.to_owned(), syntax: Syntax::Turtle })
+        };
+        Self { excerpt: token.map(excerpt), ..self }
+    }
+
+    /// Moves it from an imported policy to the form in the `config.lisp` that the policy was made from.
+    pub fn traced_to_lisp(self, place: Place) -> Self {
+        let excerpt = self.excerpt.map(|excerpt| Box::new(Excerpt { syntax: Syntax::Lisp, ..*excerpt }));
+        Self { place, excerpt, ..self }
     }
 
     /// Replaces the help when there is a likely candidate.

@@ -70,10 +70,7 @@ pub fn import(text: &str, name: &str, report: &mut Report) -> Option<OdrlPolicyS
     let outcome = compiler::compile(&spec, "", &[]);
     for finding in outcome.findings {
         let origin = finding.line.and_then(|line| origins.range(..=line).next_back());
-        report.add(Diagnostic {
-            place: origin.map_or(Place::Whole, |(_, line)| Place::line(*line)),
-            ..finding.diagnostic
-        });
+        report.add(finding.diagnostic.traced_to_lisp(origin.map_or(Place::Whole, |(_, line)| Place::line(*line))));
     }
     let compiled = outcome.compiled?.acl;
     let changes = review::changes((&loaded.acl, &loaded.server), (&compiled, &spec.server));

@@ -269,7 +269,7 @@ impl Workload {
     fn finding(&self, line: &Line, code: Code, message: String, help: Option<String>) -> Finding {
         let diagnostic =
             help.into_iter().fold(Diagnostic::new(code, Place::line(line.number), message), Diagnostic::help);
-        let mut finding = Finding { diagnostic, file: self.origin.file.clone(), line: Some(line.number), quote: None };
+        let mut finding = Finding::new(diagnostic, &self.origin.file, Some(line.number));
         finding.set_quote(line.text.as_deref());
         finding
     }

@@ -1,5 +1,7 @@
 //! Finds the `OdrlPolicy` objects in a YAML stream, compiles them, and places their findings in the stream.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use serde_json::Value;
 
 use super::positions::{self, Positions};
@@ -99,7 +101,7 @@ impl Manifest<'_> {
 
     fn place(&self, findings: &mut [Finding], policy: &str) {
         let policy_lines = self.positions.lines_of(&format!("{}spec.policy", self.prefix), policy, self.lines);
-        for finding in findings.iter_mut() {
+        for finding in findings.iter_mut().filter(|finding| finding.spot.is_none()) {
             let line = match &finding.diagnostic.place {
                 Place::Field(field) => self.line_of(field),
                 Place::Whole | Place::Line { .. } => {
@@ -119,6 +121,37 @@ impl Manifest<'_> {
                 finding.set_quote(in_file);
             }
         }
+        self.place_tokens(findings, policy, &policy_lines);
         findings.sort_by_key(|finding| (finding.severity(), finding.line));
+    }
+
+    /// Places the findings that point at a token inside a string.
+    fn place_tokens(&self, findings: &mut [Finding], policy: &str, policy_lines: &[usize]) {
+        let field = format!("{}spec.policy", self.prefix);
+        let offsets: BTreeSet<usize> = findings.iter().filter_map(|finding| Some(finding.spot?.offset)).collect();
+        let keeps_lines = self.positions.keeps_lines(&field);
+        let folded = if keeps_lines { BTreeMap::new() } else { self.lines_of_offsets(&field, policy, &offsets) };
+        for finding in findings {
+            let Some(spot) = finding.spot else { continue };
+            let line = folded.get(&spot.offset).or(policy_lines.get(spot.line - 1)).copied();
+            let line = line.unwrap_or_else(|| self.line_of("spec.policy"));
+            finding.line = Some(line);
+            // In a quoted or folded scalar, the policy's own line is the readable one.
+            let own = policy.get(spot.offset - spot.column..).and_then(|rest| rest.lines().next());
+            if let Some((row, own)) = self.text_of(line).zip(own).filter(|(row, own)| keeps_lines && row.ends_with(own))
+            {
+                finding.quote_token(row, row.len() - own.len() + spot.column, spot.length);
+            }
+        }
+    }
+
+    /// The file's line for each offset in the policy, found by making each the start of a line.
+    fn lines_of_offsets(&self, field: &str, policy: &str, offsets: &BTreeSet<usize>) -> BTreeMap<usize, usize> {
+        let starts = std::iter::once(&0).chain(offsets);
+        let ends = offsets.iter().copied().chain([policy.len()]);
+        let piece =
+            |(start, end): (&usize, usize)| policy.get(*start..end).unwrap_or_default().replace('\n', " ") + "\n";
+        let pieces: String = starts.zip(ends).map(piece).collect();
+        offsets.iter().copied().zip(self.positions.lines_of(field, &pieces, self.lines).into_iter().skip(1)).collect()
     }
 }

@@ -132,6 +132,11 @@ impl Positions {
         }
     }
 
+    /// Whether each line of the field's value is a line of the file.
+    pub fn keeps_lines(&self, field: &str) -> bool {
+        matches!(self.policies.get(field), Some((_, ScalarStyle::Literal)))
+    }
+
     /// For each line of `value`, the line of the file on which it starts.
     ///
     /// Quoting and folding move line breaks, but not letters and digits, so those are counted on both sides.

@@ -26,15 +26,16 @@ impl<'g> Reader<'g, '_> {
             return Some(Vec::new());
         };
         let mut selected = true;
-        for ((query, _), name) in queries.iter().flat_map(|query| names.iter().map(move |name| (query, *name))) {
+        for ((query, definition), name) in queries.iter().flat_map(|query| names.iter().map(move |name| (query, *name)))
+        {
             let says = |problem| move |_: &Graph| format!("has the parameter {}, {problem}", text::quoted(name));
-            if !query.selected.iter().any(|variable| variable == name) {
+            if let Some(binding) = query.binding(name) {
+                self.warn_if_unbound(definition, query, name, binding);
+            } else {
                 selected = false;
-                let likely = || text::closest(name, query.selected.iter().map(String::as_str)).map(text::quoted);
+                let likely = || text::closest(name, query.selected_names()).map(text::quoted);
                 let says = says("which its query does not select");
                 self.flag_with(Code::InvalidParameters, &at, at.predicate, says, |it| it.suggest(likely()));
-            } else if !query.bound.contains(name) {
-                self.flag(Code::UnboundParameter, &at, at.predicate, says("which its query's pattern never binds"));
             }
         }
         if selected && !ordered {
@@ -45,8 +46,8 @@ impl<'g> Reader<'g, '_> {
 
     fn in_select_order(&mut self, names: &[&'g str], at: &Triple, queries: &[(Query, Triple)]) -> Option<Vec<&'g str>> {
         let order_of = |query: &Query| {
-            let listed = |variable: &String| names.iter().copied().find(|name| name == variable);
-            (!query.selects_all).then(|| query.selected.iter().filter_map(listed).collect::<Vec<_>>())
+            let listed = |variable: &str| names.iter().copied().find(|name| *name == variable);
+            (!query.selects_all).then(|| query.selected_names().filter_map(listed).collect::<Vec<_>>())
         };
         let orders: BTreeSet<_> = queries.iter().map(|(query, _)| order_of(query)).collect();
         let repeats = |graph: &Graph| format!("has several values of {}", graph.name(at.predicate));

@@ -1,9 +1,11 @@
 //! `ext:definedBy`: reads a group's query, and reports what is wrong with it.
 
+use std::ops::Range;
+
 use super::reader::Reader;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::rdf::{Graph, Triple};
-use crate::sparql::{self, Fault, Query};
+use crate::sparql::{self, Binding, Doubt, Fault, Query};
 use crate::text;
 
 impl<'g> Reader<'g, '_> {
@@ -12,39 +14,66 @@ impl<'g> Reader<'g, '_> {
             return self.invalid(triple, "the query, as a string");
         };
         let query = sparql::analyse(source, &mut self.query_work_left);
-        let query = query.map_err(|fault| self.query_fault(triple, fault)).ok()?;
-        if !query.uses_session {
-            let says = |_: &Graph| "has a query without <SESSION_ID>".to_owned();
-            self.flag(Code::QueryWithoutSession, triple, triple.predicate, says);
-        }
-        if !query.virtuoso_prefixes.is_empty() {
-            let prefixes = text::some_of(query.virtuoso_prefixes.iter().map(|prefix| format!("{prefix}:")));
-            let says = |_: &Graph| format!("has a query that does not declare {prefixes}");
-            self.flag(Code::VirtuosoPrefix, triple, triple.predicate, says);
+        let query = query.map_err(|fault| self.query_fault(triple, source, fault)).ok()?;
+        for (doubt, token) in &query.doubts {
+            self.query_doubt(triple, source, doubt, token.clone());
         }
         Some(query)
     }
 
-    fn query_fault(&mut self, triple: &Triple, fault: Fault) {
+    fn query_fault(&mut self, triple: &Triple, source: &str, fault: Fault) {
+        let Fault { code, problem, token, effect, help } = fault;
+        let says = |_: &Graph| format!("has a query that {problem}");
+        self.flag_with(code, triple, triple.predicate, says, |diagnostic| {
+            let diagnostic = effect.into_iter().fold(diagnostic, Diagnostic::effect);
+            help.into_iter().fold(diagnostic, Diagnostic::help).inside(source, token)
+        });
+    }
+
+    fn query_doubt(&mut self, triple: &Triple, source: &str, doubt: &Doubt, token: Range<usize>) {
         let mut flag = |code, problem: &str, refine: &dyn Fn(Diagnostic) -> Diagnostic| {
-            self.flag_with(code, triple, triple.predicate, |_| format!("has a query that {problem}"), refine);
+            let says = |_: &Graph| format!("has a query {problem}");
+            self.flag_with(code, triple, triple.predicate, says, |it| refine(it).inside(source, Some(token.clone())));
         };
-        match fault {
-            Fault::Limit(problem) => flag(Code::LimitExceeded, &problem, &|it| it),
-            Fault::Invalid(problem) => flag(Code::InvalidQuery, &problem, &|it| it),
-            Fault::NotSelect => {
-                flag(Code::InvalidQuery, "is not a SELECT query", &|it| it.effect("it would never yield a member"));
+        match doubt {
+            Doubt::NoSession => flag(Code::QueryWithoutSession, "without <SESSION_ID>", &|it| it),
+            Doubt::AlwaysMatches => {
+                flag(Code::QueryAlwaysMatches, "that gives a row even for a <SESSION_ID> without any data", &|it| it);
             }
-            Fault::UndeclaredPrefixes(prefixes) => {
-                flag(Code::InvalidQuery, &format!("does not declare {prefixes}"), &|it| {
-                    it.effect("every request with a session would fail")
-                        .help("add a PREFIX line to the query; the policy's own prefixes do not reach into it")
-                })
+            Doubt::Unjoined { variable: None, .. } => {
+                flag(Code::UnjoinedPattern, "with a part that is not joined to <SESSION_ID>", &|it| it);
             }
-            Fault::EndsInShortVariable(variable) => {
-                let problem = format!("ends in the one-letter variable {variable}");
-                flag(Code::InvalidQuery, &problem, &|it| it.help("give the variable a longer name"));
+            Doubt::Unjoined { variable: Some(variable), likely } => {
+                let problem = format!("in which ?{variable} is not joined to <SESSION_ID>");
+                flag(Code::UnjoinedPattern, &problem, &|it| it.suggest(likely.as_ref().map(|name| format!("?{name}"))));
+            }
+            Doubt::IdleMinus => {
+                flag(Code::UnjoinedPattern, "whose MINUS shares no variable with the pattern before it", &|it| {
+                    it.effect("it excludes nobody").help("use a variable of that pattern, or FILTER NOT EXISTS")
+                });
+            }
+            Doubt::DanglingSemicolon => flag(Code::VirtuosoSyntax, "with a `;` that no predicate follows", &|it| it),
+            Doubt::VirtuosoPrefixes(prefixes) => {
+                flag(Code::VirtuosoPrefix, &format!("that does not declare {prefixes}"), &|it| it);
             }
         }
+    }
+
+    /// `definition` is the triple that holds the query.
+    pub fn warn_if_unbound(&mut self, definition: &Triple, query: &Query, parameter: &str, binding: Binding) {
+        let (problem, effect, help) = match binding {
+            Binding::Always => return,
+            Binding::Never => ("pattern never binds", None, None),
+            Binding::Sometimes => (
+                "pattern may leave unbound",
+                Some("every request of a member without a value fails"),
+                Some("bind it outside OPTIONAL and in each UNION branch, or require it with FILTER(BOUND(…))"),
+            ),
+        };
+        let says = |_: &Graph| format!("has the parameter {}, which its query's {problem}", text::quoted(parameter));
+        self.flag_with(Code::UnboundParameter, definition, definition.predicate, says, |diagnostic| {
+            let diagnostic = effect.into_iter().fold(diagnostic, Diagnostic::effect);
+            help.into_iter().fold(diagnostic, Diagnostic::help).inside(query.source, query.last_mention(parameter))
+        });
     }
 }

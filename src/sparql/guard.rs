@@ -23,7 +23,9 @@ pub fn effort(tokens: &[Token]) -> Result<Effort, Fault> {
     for token in tokens {
         let repeats = previous.is_some_and(|previous| previous.text == token.text);
         match token.text {
-            "!" | "<" if repeats => return Err(Fault::invalid(format!("`{0}{0}` is not SPARQL 1.1", token.text))),
+            "!" | "<" if repeats => {
+                return Err(Fault::invalid(format!("is not valid SPARQL 1.1 at `{0}{0}`", token.text)).at(token.span()));
+            }
             "(" | "{" | "[" => {
                 outer_weights.push(weight);
                 let reread = token.text == "(" && previous.is_some_and(rereads_arguments);
@@ -32,18 +34,20 @@ pub fn effort(tokens: &[Token]) -> Result<Effort, Fault> {
             ")" | "}" | "]" => weight = outer_weights.pop().unwrap_or(1),
             _ => {}
         }
-        negated = token.text == "!" || (negated && matches!(token.kind, Kind::Word | Kind::Iri));
+        negated = token.text == "!" || (negated && matches!(token.kind, Kind::Word | Kind::Name | Kind::Iri));
         effort.work = effort.work.saturating_add(weight);
         effort.depth = effort.depth.max(outer_weights.len());
+        if effort.depth > limits::QUERY_NESTING {
+            return Err(
+                Fault::limit(format!("nests brackets more than {} deep", limits::QUERY_NESTING)).at(token.span())
+            );
+        }
         previous = Some(token);
     }
     // Each further object or predicate of a subject copies that subject and its path.
     let count = |marks: &[&str]| tokens.iter().filter(|token| marks.contains(&token.text)).count();
     let longest = tokens.iter().filter(|token| token.kind != Kind::Iri).map(|token| token.text.len()).max();
     effort.work = effort.work.saturating_add(count(&[",", ";"]) * (count(&["/", "|"]) + longest.unwrap_or(0) / 256));
-    if effort.depth > limits::QUERY_NESTING {
-        return Err(Fault::Limit(format!("nests brackets more than {} deep", limits::QUERY_NESTING)));
-    }
     Ok(effort)
 }
 
@@ -53,22 +57,8 @@ fn rereads_arguments(function: &Token) -> bool {
         function.text.get(start..).is_some_and(|end| end.eq_ignore_ascii_case(name))
     };
     match function.kind {
-        Kind::Iri => true,
-        Kind::Word => function.text.contains(':') || REREAD.iter().any(ends_with),
+        Kind::Iri | Kind::Name => true,
+        Kind::Word => REREAD.iter().any(ends_with),
         _ => false,
     }
-}
-
-/// The query with each IRI as `<>`, padded to keep positions. The parser would read `<((((>` after a value as "less than" and
-/// four brackets that `effort` never saw.
-pub fn without_iris(query: &str, tokens: &[Token]) -> String {
-    let mut blanked = String::with_capacity(query.len());
-    let mut copied = 0;
-    for iri in tokens.iter().filter(|token| token.kind == Kind::Iri) {
-        blanked.push_str(query.get(copied..=iri.offset).unwrap_or_default());
-        blanked.push('>');
-        blanked.extend(iri.text.chars().skip(2).map(|_| ' '));
-        copied = iri.end();
-    }
-    blanked + query.get(copied..).unwrap_or_default()
 }

@@ -1,11 +1,19 @@
 //! Splits a query into tokens. It never fails: what is malformed is left for the parser to name.
 
+use std::ops::Range;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Iri,
     String,
     Variable,
-    /// A keyword, number or prefixed name.
+    /// Without its sign.
+    Number,
+    /// `@en`.
+    Language,
+    /// A prefixed name or the label of a blank node.
+    Name,
+    /// Parsers let keywords touch, so this may be several: `NOTEXISTS`.
     Word,
     Mark,
 }
@@ -17,21 +25,44 @@ pub struct Token<'a> {
     pub offset: usize,
 }
 
-impl Token<'_> {
+impl<'a> Token<'a> {
     pub fn is_keyword(&self, keyword: &str) -> bool {
         self.kind == Kind::Word && self.text.eq_ignore_ascii_case(keyword)
+    }
+
+    /// Also among keywords that touch.
+    pub fn has_keyword(&self, keyword: &str) -> bool {
+        let mut parts = self.text.as_bytes().windows(keyword.len());
+        self.kind == Kind::Word && parts.any(|part| part.eq_ignore_ascii_case(keyword.as_bytes()))
+    }
+
+    /// The name of a variable.
+    pub fn variable(&self) -> Option<&'a str> {
+        self.text.get(1..).filter(|_| self.kind == Kind::Variable)
+    }
+
+    /// The prefix and the local part of a name.
+    pub fn name_parts(&self) -> Option<(&'a str, &'a str)> {
+        (self.kind == Kind::Name).then(|| self.text.split_once(':'))?
     }
 
     pub fn end(&self) -> usize {
         self.offset + self.text.len()
     }
+
+    pub fn span(&self) -> Range<usize> {
+        self.offset..self.end()
+    }
 }
 
 /// Without white space and comments.
 pub fn tokens(query: &str) -> Vec<Token<'_>> {
-    let mut found = Vec::new();
+    let mut found = Vec::with_capacity(32);
     let mut rest = query;
+    // So that `a.a.a.…` is searched for a colon only once.
+    let mut no_name_before = 0;
     while let Some(first) = rest.chars().next() {
+        let offset = query.len() - rest.len();
         let (kind, length) = match first {
             ' ' | '\t' | '\n' | '\r' => (None, 1),
             '#' => (None, rest.find(['\n', '\r']).unwrap_or(rest.len())),
@@ -41,11 +72,21 @@ pub fn tokens(query: &str) -> Vec<Token<'_>> {
                 0 => (Some(Kind::Mark), 1),
                 length => (Some(Kind::Variable), 1 + length),
             },
-            _ if first == ':' || is_name(first) => (Some(Kind::Word), word_length(rest)),
+            '@' => (Some(Kind::Language), 1 + run_length(rest, 1, |it| it.is_ascii_alphanumeric() || it == b'-')),
+            '^' if rest.starts_with("^^") => (Some(Kind::Mark), 2),
+            '0'..='9' | '.' => number_length(rest).map_or((Some(Kind::Mark), 1), |length| (Some(Kind::Number), length)),
+            _ if offset < no_name_before && is_name(first) => (Some(Kind::Word), name_length(rest)),
+            _ if first == ':' || is_name(first) => match word_length(rest) {
+                length if rest.get(..length).is_some_and(|word| word.contains(':')) => (Some(Kind::Name), length),
+                length => {
+                    no_name_before = offset + length;
+                    (Some(Kind::Word), name_length(rest))
+                }
+            },
             _ => (Some(Kind::Mark), first.len_utf8()),
         };
         let (text, after) = rest.split_at(length);
-        found.extend(kind.map(|kind| Token { kind, text, offset: query.len() - rest.len() }));
+        found.extend(kind.map(|kind| Token { kind, text, offset }));
         rest = after;
     }
     found
@@ -59,10 +100,35 @@ fn name_length(text: &str) -> usize {
     text.find(|character| !is_name(character)).unwrap_or(text.len())
 }
 
+fn run_length(text: &str, start: usize, belongs: impl Fn(u8) -> bool) -> usize {
+    text.as_bytes().get(start..).unwrap_or_default().iter().take_while(|byte| belongs(**byte)).count()
+}
+
+fn number_length(text: &str) -> Option<usize> {
+    let digits = |start| run_length(text, start, |byte| byte.is_ascii_digit());
+    let exponent = |start: usize| {
+        let marks = match text.as_bytes().get(start..)? {
+            [b'e' | b'E', b'+' | b'-', ..] => 2,
+            [b'e' | b'E', ..] => 1,
+            _ => return None,
+        };
+        Some(digits(start + marks)).filter(|digits| *digits > 0).map(|digits| start + marks + digits)
+    };
+    let whole = digits(0);
+    match (whole, (text.as_bytes().get(whole) == Some(&b'.')).then(|| digits(whole + 1))) {
+        (0, None | Some(0)) => None,
+        (_, None) => exponent(whole).or(Some(whole)),
+        // In `1.` the dot ends a triple.
+        (_, Some(0)) => exponent(whole + 1).or(Some(whole)),
+        (_, Some(fraction)) => exponent(whole + 1 + fraction).or(Some(whole + 1 + fraction)),
+    }
+}
+
+/// A backslash passes, as it may start a code point escape.
 fn iri_length(text: &str) -> Option<usize> {
-    let inside = text.get(1..)?;
-    let end = inside.find(|character: char| character <= ' ' || "<>\"{}|^`\\".contains(character))?;
-    inside.get(end..)?.starts_with('>').then_some(end + 2)
+    let end =
+        1 + run_length(text, 1, |it| !matches!(it, 0..=b' ' | b'<' | b'>' | b'"' | b'{' | b'}' | b'|' | b'^' | b'`'));
+    (text.as_bytes().get(end) == Some(&b'>')).then_some(end + 1)
 }
 
 fn string_length(text: &str, quote: char) -> usize {
@@ -81,11 +147,18 @@ fn string_length(text: &str, quote: char) -> usize {
 
 /// A dot may be inside a word, but never ends it.
 fn word_length(text: &str) -> usize {
-    let mut end = 0;
+    let (mut end, mut in_prefix) = (0, true);
     let mut characters = text.char_indices();
     while let Some((offset, character)) = characters.next() {
         match character {
             '.' => {}
+            ':' if std::mem::take(&mut in_prefix) => {
+                end = offset + 1;
+                // Neither can start a local name: `ex:-1` is two tokens.
+                if text.get(end..).is_some_and(|local| local.starts_with(['-', '.'])) {
+                    break;
+                }
+            }
             '\\' => match characters.next() {
                 Some((offset, escaped)) if "_~.-!$&'()*+,;=/?#@%".contains(escaped) => end = offset + 1,
                 _ => break,

@@ -14,6 +14,7 @@ mod explain;
 mod import;
 mod limits;
 mod manifest;
+mod queries;
 mod savings;
 mod shapes;
 mod workloads;
