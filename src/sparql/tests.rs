@@ -65,6 +65,7 @@ fn what_the_server_cannot_load_or_misreads_is_refused_at_its_token() {
         ("FILTER(! + 1)", "+ 1"),
         ("?s ?p 'a'.5 ?q ?o", ".5"),
         ("?s t:-1e3", "-1e3"),
+        ("_:b:p ?o", ":p"),
         ("?s ?p _:é", "_:é"),
         (r"?s ?p t:a\@b", r"t:a\@b"),
         (r"?s ?p t:a\.", r"t:a\."),

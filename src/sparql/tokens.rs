@@ -159,6 +159,7 @@ fn word_length(text: &str) -> usize {
                     break;
                 }
             }
+            ':' if text.starts_with("_:") => break,
             '\\' => match characters.next() {
                 Some((offset, escaped)) if "_~.-!$&'()*+,;=/?#@%".contains(escaped) => end = offset + 1,
                 _ => break,
