@@ -54,13 +54,22 @@ fn comparison_fault(source: &str, before: &[Placed], less_than: &Token) -> Optio
     refusal(less_than, problem, "put the string in brackets: (\"…\") < …")
 }
 
-/// `spargebra` takes the `.5` of `?s ?p "a".5 ?q ?o` for the end of a triple and a 5. After a string, the server does not.
+/// `spargebra` takes the dot of `.5` for the end of a triple wherever it can. The server does not in `"a".5 ?p ?o`, nor
+/// in `FILTER(…).1.5 ?p ?o`.
 fn dot_fault(before: &[Placed], number: &Placed) -> Option<Fault> {
-    before.last().filter(|previous| previous.token.kind == Kind::String)?;
-    if number.role != Role::Pattern || !number.token.text.starts_with('.') {
-        return None;
-    }
-    refusal(&number.token, "has a `.` that touches the number after it", "put a space after the `.`")
+    let is_fraction = |it: &Placed| {
+        matches!(it.role, Role::Pattern | Role::PathStart)
+            && it.token.kind == Kind::Number
+            && it.token.text.starts_with('.')
+    };
+    let ends_block = |it: &Placed| it.token.text == "}" || (it.token.text == ")" && it.role == Role::Expression);
+    let misread = match before {
+        _ if !is_fraction(number) => return None,
+        [.., previous] if previous.token.kind == Kind::String => number,
+        [.., end, previous] if ends_block(end) && is_fraction(previous) => previous,
+        _ => return None,
+    };
+    refusal(&misread.token, "has a `.` that touches the number after it", "put a space after the `.`")
 }
 
 fn path_fault(placed: &Placed) -> Option<Fault> {

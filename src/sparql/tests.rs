@@ -66,6 +66,8 @@ fn what_the_server_cannot_load_or_misreads_is_refused_at_its_token() {
         ("?s ?p 'a'.5 ?q ?o", ".5"),
         ("?s t:-1e3", "-1e3"),
         ("_:b:p ?o", ":p"),
+        ("FILTER(true).1.5 ?p ?o", ".1"),
+        ("FILTER('a'@en--1e3)", "-1e3"),
         ("?s ?p _:é", "_:é"),
         (r"?s ?p t:a\@b", r"t:a\@b"),
         (r"?s ?p t:a\.", r"t:a\."),

@@ -72,7 +72,7 @@ pub fn tokens(query: &str) -> Vec<Token<'_>> {
                 0 => (Some(Kind::Mark), 1),
                 length => (Some(Kind::Variable), 1 + length),
             },
-            '@' => (Some(Kind::Language), 1 + run_length(rest, 1, |it| it.is_ascii_alphanumeric() || it == b'-')),
+            '@' => (Some(Kind::Language), language_length(rest)),
             '^' if rest.starts_with("^^") => (Some(Kind::Mark), 2),
             '0'..='9' | '.' => number_length(rest).map_or((Some(Kind::Mark), 1), |length| (Some(Kind::Number), length)),
             _ if offset < no_name_before && is_name(first) => (Some(Kind::Word), name_length(rest)),
@@ -102,6 +102,15 @@ fn name_length(text: &str) -> usize {
 
 fn run_length(text: &str, start: usize, belongs: impl Fn(u8) -> bool) -> usize {
     text.as_bytes().get(start..).unwrap_or_default().iter().take_while(|byte| belongs(**byte)).count()
+}
+
+fn language_length(text: &str) -> usize {
+    let subtag = |start| run_length(text, start, |byte| byte.is_ascii_alphanumeric());
+    let mut end = 1 + run_length(text, 1, |byte| byte.is_ascii_alphabetic());
+    while text.as_bytes().get(end) == Some(&b'-') && subtag(end + 1) > 0 {
+        end += 1 + subtag(end + 1);
+    }
+    end
 }
 
 fn number_length(text: &str) -> Option<usize> {
