@@ -8,6 +8,7 @@ use crate::odrl::{Policy, Predicates};
 
 pub const POLICY: usize = 10_000;
 pub const TRIPLE: usize = 300;
+pub const QUERY_TOKEN: usize = 200;
 pub const YAML_NODE: usize = 100;
 /// Placing it, keeping it and showing it.
 pub const FINDING: usize = 10_000;

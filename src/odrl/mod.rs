@@ -26,8 +26,8 @@ pub use parties::{kebab_case, says_everyone};
 pub use reader::diagnostic_at;
 
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
-use crate::limits;
 use crate::rdf::{Graph, Triple};
+use crate::{limits, work};
 
 #[derive(Debug, Default)]
 pub struct Policy<'g> {
@@ -123,6 +123,7 @@ pub fn read<'g>(graph: &'g Graph, report: &mut Report) -> Policy<'g> {
     reader.check_names_differ();
     reader.check_repeated_parameters();
     reader.check_leftovers();
+    reader.report.charge((limits::QUERY_WORK - reader.query_work_left) * work::QUERY_TOKEN);
     reader.policy
 }
 

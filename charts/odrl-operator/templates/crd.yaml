@@ -67,6 +67,9 @@ spec:
                       - public-write
                       - ambiguous-write-order
                       - query-without-session
+                      - query-always-matches
+                      - unjoined-pattern
+                      - virtuoso-syntax
                       - several-queries
                       - unordered-parameters
                       - unbound-parameter
