@@ -25,7 +25,7 @@ fn main() {
         let size = format!("{} triples, {} KiB", parse(), policy.len() / 1024);
         println!(
             "scale {scale} ({size}): parse {bare:.2} ms, compile {ours:.2} ms, ratio {}",
-            against(ours / bare, 2.5)
+            against(ours / bare, 2.0)
         );
     }
 

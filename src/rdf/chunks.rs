@@ -16,15 +16,22 @@ pub struct Chunk<'a> {
     pub line: usize,
     /// The most brackets that are open anywhere in it.
     pub depth: usize,
+    /// It has an escape outside a string, or a line break inside a short one.
+    pub is_unusual: bool,
 }
 
 pub fn chunks(text: &str) -> impl Iterator<Item = Chunk<'_>> {
     let (mut rest, mut line, mut open) = (text.as_bytes(), 1, 0_usize);
     std::iter::from_fn(move || {
-        let (mut end, mut depth) = (0, open);
+        let (mut end, mut depth, mut is_unusual) = (0, open, false);
         while let Some(ahead @ [first, ..]) = rest.get(end..) {
-            end += token_length(ahead);
+            let length = token_length(ahead);
+            end += length;
             match first {
+                b'\\' => is_unusual = true,
+                b'"' | b'\'' if !ahead.starts_with(&[*first; 3]) => {
+                    is_unusual |= ahead.get(..length).is_none_or(|it| it.contains(&b'\n'))
+                }
                 b'[' | b'(' => open += 1,
                 b']' | b')' => open = open.saturating_sub(1),
                 b'\n' => break,
@@ -34,7 +41,7 @@ pub fn chunks(text: &str) -> impl Iterator<Item = Chunk<'_>> {
             depth = depth.max(open);
         }
         let (bytes, after) = rest.split_at(end.min(rest.len()));
-        let chunk = Chunk { bytes, line, depth };
+        let chunk = Chunk { bytes, line, depth, is_unusual };
         line += memchr_iter(b'\n', bytes).count();
         rest = after;
         (!bytes.is_empty()).then_some(chunk)

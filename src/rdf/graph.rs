@@ -1,7 +1,8 @@
 //! Interned terms, and triples indexed by subject and by object.
 
 use indexmap::IndexSet;
-use oxrdf::{NamedNode, Term};
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{Literal, NamedNode, Term};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::vocab;
@@ -35,6 +36,21 @@ impl Builder {
         let predicate = intern(triple.predicate.into());
         let object = intern(triple.object);
         self.triples.push(Triple { subject, predicate, object, line: line as u32 });
+    }
+
+    /// Checks what a lenient parser does not.
+    pub fn has_valid_terms(&self) -> bool {
+        let is_iri = |iri: &str| oxiri::Iri::parse(iri).is_ok();
+        self.terms.iter().skip(vocab::TERMS.len()).all(|term| match term {
+            Term::NamedNode(iri) => is_iri(iri.as_str()),
+            Term::Literal(literal) => match (literal.language(), literal.datatype()) {
+                (Some(language), _) => Literal::new_language_tagged_literal("", language).is_ok(),
+                (None, datatype) => {
+                    datatype == xsd::STRING || (datatype != rdf::LANG_STRING && is_iri(datatype.as_str()))
+                }
+            },
+            Term::BlankNode(_) => true,
+        })
     }
 
     pub fn finish(self, prefixes: Vec<(String, String)>) -> Graph {
