@@ -5,20 +5,25 @@
 mod acl;
 mod api;
 mod cli;
+mod client;
 mod compiler;
 mod controller;
 mod diagnostic;
+mod health;
 mod import;
 mod input;
+mod lanes;
 mod layout;
 mod limits;
 mod lisp;
+mod metrics;
 mod near;
 mod odrl;
 mod operator;
 mod probe;
 mod rdf;
 mod review;
+mod services;
 mod sparql;
 #[cfg(test)]
 mod testing;

@@ -1,13 +1,14 @@
 //! The writes to ConfigMaps, workloads and statuses. Each is conditional on what was observed.
 
 use k8s_openapi::api::core::v1::ConfigMap;
-use kube::api::{ObjectMeta, PartialObjectMeta, Patch, PatchParams, PostParams};
-use kube::{Api, Client, ResourceExt};
+use kube::Client;
+use kube::api::{ObjectMeta, Patch, PatchParams, PostParams};
 use serde_json::{Value, json};
 
 use super::config_map::{CONTENT_MANAGER, POLICY_ANNOTATION, STAMP_ANNOTATION, Stored, UPKEEP_MANAGER};
 use super::plan::Write;
 use super::policy::Policy;
+use super::resource::Objects;
 use super::stamp::{self, Stamp};
 use super::workload::Workload;
 use crate::api::{OdrlPolicy, OdrlPolicyStatus};
@@ -20,7 +21,7 @@ fn managed_by(manager: &str) -> PatchParams {
 
 /// The data and its stamp go in one write. Keys and annotations that are not ours stay.
 pub async fn config_map(client: &Client, policy: &Policy, write: &Write<'_>, dry_run: bool) -> kube::Result<Stored> {
-    let api: Api<ConfigMap> = Api::namespaced(client.clone(), &policy.namespace);
+    let api = Objects::of::<ConfigMap>(client, &policy.namespace);
     let stamp = write.config.as_ref().map(|config| (STAMP_ANNOTATION.to_owned(), config.stamp.to_string()));
     let config = write.config.as_ref().map(|config| (CONFIG_KEY.to_owned(), config.text.to_owned()));
     let script = write.script.clone().map(|script| (probe::KEY.to_owned(), script));
@@ -41,7 +42,7 @@ pub async fn config_map(client: &Client, policy: &Policy, write: &Write<'_>, dry
         let patch = merge_patch(&object, write);
         api.patch(&policy.config_map, &PatchParams { dry_run, ..managed_by(manager) }, &Patch::Merge(patch)).await?
     } else {
-        api.create(&PostParams { field_manager: Some(manager.to_owned()), dry_run }, &object).await?
+        api.create(&PostParams { field_manager: Some(manager.to_owned()), dry_run }, &json!(object)).await?
     };
     Ok(Stored::new(&stored))
 }
@@ -68,14 +69,14 @@ pub async fn stamp(client: &Client, policy: &Policy, workload: &Workload, stamp:
         "spec": { "template": { "metadata": { "annotations": { stamp::annotation(&policy.config_map): stamp.to_string() } } } },
     });
     let params = PatchParams::apply(&stamp::field_manager(&policy.config_map)).force();
-    let api = workload.name.kind.api(client, Some(&policy.namespace));
-    Ok(api.patch(&workload.name.name, &params, &Patch::Apply(patch)).await?.metadata.generation.unwrap_or_default())
+    let api = Objects::new(client, &resource, Some(&policy.namespace));
+    Ok(api.patch_for_metadata(&workload.name.name, &params, &Patch::Apply(patch)).await?.generation)
 }
 
 /// Gives the policy's new resource version.
 pub async fn status(client: &Client, policy: &Policy, status: &OdrlPolicyStatus) -> kube::Result<String> {
-    let api: Api<PartialObjectMeta<OdrlPolicy>> = Api::namespaced(client.clone(), &policy.namespace);
+    let api = Objects::of::<OdrlPolicy>(client, &policy.namespace);
     let patch = json!({ "metadata": { "resourceVersion": policy.resource_version }, "status": status });
     let patched = api.patch_status(&policy.name, &managed_by(CONTENT_MANAGER), &Patch::Merge(patch)).await?;
-    Ok(patched.resource_version().unwrap_or_default())
+    Ok(patched.resource_version)
 }

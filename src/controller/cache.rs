@@ -13,7 +13,7 @@ pub trait Summary: PartialEq {
 
 pub struct Cache<T> {
     namespaces: Mutex<BTreeMap<String, Namespace<T>>>,
-    /// From a full list until the watch breaks.
+    /// While the watch is open, and has caught up.
     pub is_current: watch::Sender<bool>,
 }
 

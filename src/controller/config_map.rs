@@ -1,15 +1,16 @@
 //! What the loop knows of a ConfigMap.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use k8s_openapi::api::core::v1::ConfigMap;
-use k8s_openapi::apimachinery::pkg::apis::meta::v1::{ManagedFieldsEntry, OwnerReference};
+use k8s_openapi::ByteString;
+use k8s_openapi::apimachinery::pkg::apis::meta::v1::OwnerReference;
 use k8s_openapi::jiff::Timestamp;
-use kube::ResourceExt;
-use kube::api::PartialObjectMeta;
+use serde::Deserialize;
+use serde_json::Value;
 
 use super::cache::Summary;
-use super::key::Link;
+use super::key::{Link, ObjectKey};
+use super::meta::{Bare, Manager, Meta};
 use super::stamp::Stamp;
 use crate::layout::CONFIG_KEY;
 use crate::{limits, lisp, probe};
@@ -30,8 +31,9 @@ pub struct Version {
 }
 
 impl Version {
-    pub fn new(object: &PartialObjectMeta<ConfigMap>) -> Self {
-        Self { name: object.name_any(), resource_version: object.resource_version().unwrap_or_default() }
+    pub fn decode(json: &[u8]) -> serde_json::Result<(ObjectKey, Option<Self>)> {
+        let Meta { namespace, name, resource_version, .. } = serde_json::from_slice::<Bare>(json)?.metadata;
+        Ok((ObjectKey::new(&namespace, &name), Some(Self { name, resource_version })))
     }
 }
 
@@ -41,6 +43,15 @@ impl Summary for Version {
     }
 }
 
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct ConfigMapObject {
+    metadata: Meta<Value>,
+    data: BTreeMap<String, String>,
+    binary_data: BTreeMap<String, ByteString>,
+    immutable: bool,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Stored {
     pub uid: String,
@@ -48,6 +59,7 @@ pub struct Stored {
     /// The policy that its annotation names.
     pub holder: Option<String>,
     pub owners: Vec<OwnerReference>,
+    pub other_managers: Vec<String>,
     pub keys: BTreeSet<String>,
     /// The size of the keys that are not ours.
     pub foreign_bytes: usize,
@@ -79,38 +91,34 @@ pub enum Probe {
 }
 
 impl Stored {
-    pub fn new(object: &ConfigMap) -> Self {
-        let texts = object.data.iter().flatten().map(|(key, value)| (key, value.len()));
-        let sizes = texts.chain(object.binary_data.iter().flatten().map(|(key, value)| (key, value.0.len())));
+    pub fn new(object: &ConfigMapObject) -> Self {
+        let texts = object.data.iter().map(|(key, value)| (key, value.len()));
+        let sizes = texts.chain(object.binary_data.iter().map(|(key, value)| (key, value.0.len())));
         let foreign = sizes.clone().filter(|(key, _)| ![CONFIG_KEY, probe::KEY].contains(&key.as_str()));
         let mut stored = Self {
-            uid: object.uid().unwrap_or_default(),
-            resource_version: object.resource_version().unwrap_or_default(),
-            holder: object.annotations().get(POLICY_ANNOTATION).cloned(),
-            owners: object.owner_references().to_vec(),
+            uid: object.metadata.uid.clone(),
+            resource_version: object.metadata.resource_version.clone(),
+            holder: object.metadata.annotations.get(POLICY_ANNOTATION).cloned(),
+            owners: object.metadata.owner_references.clone(),
+            other_managers: object.metadata.other_managers(),
             keys: sizes.map(|(key, _)| key.clone()).collect(),
             foreign_bytes: foreign.map(|(_, size)| size).sum(),
-            stamp: object.annotations().get(STAMP_ANNOTATION).and_then(|stamp| Stamp::parse(stamp)),
-            include: object
-                .data
-                .as_ref()
-                .and_then(|data| data.get(CONFIG_KEY))
-                .map(|it| lisp::included_files(it))
-                .unwrap_or_default(),
+            stamp: object.metadata.annotations.get(STAMP_ANNOTATION).and_then(|stamp| Stamp::parse(stamp)),
+            include: object.data.get(CONFIG_KEY).map(|it| lisp::included_files(it)).unwrap_or_default(),
             written: None,
         };
         stored.written = stored.written_in(object);
         stored
     }
 
-    fn written_in(&self, object: &ConfigMap) -> Option<Written> {
-        let data = object.data.as_ref()?;
+    fn written_in(&self, object: &ConfigMapObject) -> Option<Written> {
+        let data = &object.data;
         let (config, stamp) = (data.get(CONFIG_KEY)?, self.stamp.clone()?);
         lisp::revision_of(config).filter(|revision| *revision == stamp.revision)?;
-        let script = stamp.probe(&object.name_any());
+        let script = stamp.probe(&object.metadata.name);
         let probe = if data.get(probe::KEY) == Some(&script) {
             Probe::Present
-        } else if object.immutable != Some(true) && fits(self.foreign_bytes, config, &script) {
+        } else if !object.immutable && fits(self.foreign_bytes, config, &script) {
             Probe::Missing
         } else {
             Probe::NoRoom
@@ -125,26 +133,24 @@ pub fn fits(foreign_bytes: usize, config: &str, script: &str) -> bool {
 
 const STAMP_FIELD: [&str; 3] = ["metadata", "annotations", STAMP_ANNOTATION];
 
-fn owns(entry: &ManagedFieldsEntry, path: &[&str]) -> bool {
-    let fields = entry.fields_v1.as_ref().map(|fields| &fields.0);
-    path.iter().fold(fields, |fields, name| fields?.get(format!("f:{name}"))).is_some()
+fn owns(entry: &Manager<Value>, path: &[&str]) -> bool {
+    path.iter().try_fold(&entry.fields_v1, |fields, name| fields.get(format!("f:{name}"))).is_some()
 }
 
 /// It is compared with pods' creation times, so it goes by the API server's clock. A restore may bring the backup's
 /// times along, but not its time of creation.
-fn time_of_write(object: &ConfigMap, stamp: &Stamp) -> Timestamp {
-    let entries = object.managed_fields().iter();
+fn time_of_write(object: &ConfigMapObject, stamp: &Stamp) -> Timestamp {
+    let entries = object.metadata.managed_fields.iter();
     let writers = entries.filter(|entry| owns(entry, &STAMP_FIELD) || owns(entry, &["data", CONFIG_KEY]));
-    let last_write = writers.filter_map(|entry| Some(entry.time.as_ref()?.0)).max().unwrap_or(stamp.time());
-    last_write.max(object.creation_timestamp().map(|time| time.0).unwrap_or_default())
+    let last_write = writers.filter_map(|entry| entry.time).max().unwrap_or(stamp.time());
+    last_write.max(object.metadata.creation_timestamp.unwrap_or_default())
 }
 
 /// The script counts too, so that an upgrade restarts nothing for a ConfigMap that was restored under release 0.1.
-fn is_copy(object: &ConfigMap) -> bool {
-    let is_ours =
-        |entry: &ManagedFieldsEntry| matches!(entry.manager.as_deref(), Some(CONTENT_MANAGER | UPKEEP_MANAGER));
+fn is_copy(object: &ConfigMapObject) -> bool {
+    let is_ours = |entry: &Manager<Value>| matches!(entry.manager.as_str(), CONTENT_MANAGER | UPKEEP_MANAGER);
     let is_foreign = |path: &[&str]| {
-        let mut owners = object.managed_fields().iter().filter(|entry| owns(entry, path)).peekable();
+        let mut owners = object.metadata.managed_fields.iter().filter(|entry| owns(entry, path)).peekable();
         owners.peek().is_some() && !owners.any(is_ours)
     };
     is_foreign(&STAMP_FIELD) && is_foreign(&["data", probe::KEY])

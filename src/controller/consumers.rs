@@ -14,6 +14,8 @@ use crate::layout::{ConfigMaps, Delivery, Layout};
 pub struct Consumers {
     pub workloads: Vec<Consumer<Workload>>,
     pub pods: Vec<Consumer<Arc<Pod>>>,
+    /// Objects that name the ConfigMap and could not be decoded.
+    pub unreadable: Vec<String>,
     /// Those whose new pods cannot load the stored config, and so will not replace the old ones before the next write.
     awaiting_write: Vec<WorkloadName>,
 }

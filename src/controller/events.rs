@@ -26,6 +26,10 @@ impl Notice {
         Self { warning: false, reason: "Applied".to_owned(), note }
     }
 
+    pub fn repaired(damage: &str) -> Self {
+        Self { warning: true, reason: "Repaired".to_owned(), note: format!("{damage}. That has been undone.") }
+    }
+
     /// What is news in a status, given the one before.
     pub fn of_change(before: &OdrlPolicyStatus, after: &OdrlPolicyStatus) -> Option<Self> {
         let ready = after.ready()?;
@@ -61,12 +65,17 @@ impl Notice {
                 ..ObjectReference::default()
             }),
             reporting_controller: Some("odrl-operator".to_owned()),
-            reporting_instance: Some(text::start(&context.identity, 128).to_owned()),
+            reporting_instance: Some(text::start(&context.services.identity, 128).to_owned()),
             ..Event::default()
         };
-        let api: Api<Event> = Api::namespaced(context.client.clone(), &policy.namespace);
+        let api: Api<Event> = Api::namespaced(context.services.client.clone(), &policy.namespace);
         if let Err(error) = api.create(&PostParams::default(), &event).await {
-            tracing::warn!(namespace = policy.namespace, policy = policy.name, "no Event: {}", super::describe(&error));
+            tracing::warn!(
+                namespace = policy.namespace,
+                policy = policy.name,
+                "no Event: {}",
+                crate::client::describe(&error)
+            );
         }
     }
 }

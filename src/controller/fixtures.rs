@@ -75,6 +75,7 @@ pub struct World {
     pub workloads: Vec<Workload>,
     pub pods: Vec<Pod>,
     pub known: ConfigMaps,
+    pub unreadable: Vec<String>,
 }
 
 impl World {
@@ -105,11 +106,13 @@ impl World {
                 name,
                 uid: String::new(),
                 generation: 1,
+                other_managers: Vec::new(),
                 layout,
                 stamps,
                 rollout: WorkloadState::Rolled,
             }],
             pods: vec![pod],
+            unreadable: Vec::new(),
             known: keys.map(|(name, keys)| (name.to_owned(), Contents::Keys(keys.map(str::to_owned).into()))).into(),
         }
     }
@@ -138,13 +141,15 @@ impl World {
     }
 
     pub fn consumers(&self) -> Consumers {
-        Consumers::new(
+        let mut consumers = Consumers::new(
             &self.policy,
             self.stored.as_ref(),
             self.workloads.clone(),
             self.pods.iter().cloned().map(Arc::new).collect(),
             &self.known,
-        )
+        );
+        consumers.unreadable.clone_from(&self.unreadable);
+        consumers
     }
 
     pub fn trusted(&self) -> Option<Stored> {
@@ -155,7 +160,7 @@ impl World {
         let (policy, stored, consumers) = (&self.policy, self.trusted(), self.consumers());
         let claim = Claim::new(policy, stored.as_ref(), None);
         self.policy.status =
-            status::derive(Observed { policy, claim, consumers: &consumers, failure: None }, second(0));
+            status::derive(Observed { policy, claim, consumers: &consumers, failure: None, contest: None }, second(0));
         &self.policy.status
     }
 }

@@ -3,7 +3,7 @@
 use super::workload::WorkloadName;
 
 /// Any object in a cache.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]
 pub struct ObjectKey {
     pub namespace: String,
     pub name: String,

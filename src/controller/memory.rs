@@ -1,12 +1,15 @@
 //! What one pass tells the next: our own last reads and writes, which the caches may not show yet.
 //!
-//! Losing it costs requests, never a restart.
+//! Losing it costs requests, or brings a repair forward.
 
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::time::Instant;
 
-use super::config_map::Stored;
+use super::config_map::{Stored, Written};
+use super::consumers::Consumers;
 use super::policy::Policy;
+use super::repairs::Repairs;
 use super::stamp::Stamp;
 use super::workload::Workload;
 use crate::api::WorkloadState;
@@ -19,6 +22,11 @@ pub struct Memory {
     pub neighbours: HashMap<String, Stored>,
     /// Something in admission changed our last write. Writing again would trigger a pass that does the same.
     pub admission_alters_writes: bool,
+    /// Since when every pass has lost a race or failed.
+    pub stale_since: Option<Instant>,
+    pub repairs: Repairs,
+    /// By workload UID: the stamp that it has had.
+    given_stamps: HashMap<String, Stamp>,
     /// By workload UID.
     stamp_patches: HashMap<String, StampPatch>,
     /// By policy UID: the resource version that our status write replaced.
@@ -33,7 +41,21 @@ struct StampPatch {
 
 impl Memory {
     pub fn stamped(&mut self, workload: &Workload, stamp: &Stamp, generation: i64) {
+        self.given_stamps.insert(workload.uid.clone(), stamp.clone());
         self.stamp_patches.insert(workload.uid.clone(), StampPatch { stamp: stamp.clone(), generation });
+    }
+
+    pub fn note_stamps(&mut self, written: &Written, consumers: &Consumers) {
+        let mut before = std::mem::take(&mut self.given_stamps);
+        for workload in consumers.rolled() {
+            let stamp =
+                if workload.carries(written) { workload.stamp.clone() } else { before.remove(&workload.object.uid) };
+            self.given_stamps.extend(stamp.map(|stamp| (workload.object.uid.clone(), stamp)));
+        }
+    }
+
+    pub fn had_stamp(&self, workload: &Workload, stamp: &Stamp) -> bool {
+        self.given_stamps.get(&workload.uid) == Some(stamp)
     }
 
     /// Adds our patches to the workloads that the cache still shows without them, and forgets the other patches.

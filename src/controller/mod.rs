@@ -4,6 +4,7 @@
 //! Nothing reacts to an event as such: an event only says which name to look at again.
 
 mod apply;
+mod builds;
 mod cache;
 mod config_map;
 mod consumers;
@@ -12,8 +13,9 @@ mod events;
 mod fixtures;
 mod key;
 mod memory;
-mod metrics;
+mod meta;
 mod observe;
+mod pass;
 mod plan;
 mod pod;
 mod policy;
@@ -22,6 +24,8 @@ mod properties;
 mod queue;
 mod reason;
 mod reconcile;
+mod repairs;
+mod resource;
 mod stamp;
 mod status;
 mod trust;
@@ -29,41 +33,86 @@ mod watch;
 mod workload;
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use kube::Client;
-pub use metrics::Metrics;
+use k8s_openapi::api::core::v1::Namespace;
+use kube::api::ApiResource;
+
+use crate::metrics::{PolicyState, Scraped};
+use crate::services::Services;
+
+const NAMESPACE_POLL: Duration = Duration::from_secs(5);
 
 struct Context {
-    client: Client,
+    services: Arc<Services>,
     caches: watch::Caches,
-    /// Tells this process from its replicas, in Events.
-    identity: String,
-    metrics: Arc<Metrics>,
 }
 
 /// Runs until it is dropped, in one namespace or in all. Dropping it at any point loses nothing.
-pub async fn run(client: Client, namespace: Option<&str>, identity: &str, metrics: Arc<Metrics>) {
+pub async fn run(services: Arc<Services>, namespace: Option<&str>) {
+    loop {
+        let context = Arc::new(Context { services: services.clone(), caches: watch::Caches::default() });
+        services.metrics.observe(&context);
+        let Some(name) = namespace else { return work(context, None).await };
+        // A deleted namespace takes its Role with it, so its watches only say that they are forbidden.
+        let deletion = async {
+            tokio::time::sleep(NAMESPACE_POLL).await;
+            while context.caches.stale().next().is_none() || exists(&services, name).await != Some(false) {
+                tokio::time::sleep(NAMESPACE_POLL).await;
+            }
+        };
+        tokio::select! {
+            () = work(context.clone(), namespace) => return,
+            () = deletion => {}
+        }
+        drop(context);
+        tracing::warn!(namespace = name, "the namespace does not exist, and is not watched until it does");
+        while exists(&services, name).await != Some(true) {
+            tokio::time::sleep(NAMESPACE_POLL).await;
+        }
+    }
+}
+
+async fn work(context: Arc<Context>, namespace: Option<&str>) {
     let (triggers, queue) = queue::new();
-    let context =
-        Arc::new(Context { client, caches: watch::Caches::default(), identity: identity.to_owned(), metrics });
-    context.metrics.observe(&context);
-    let work = async {
+    let (orders, to_build) = futures::channel::mpsc::unbounded();
+    let passes = async {
         context.caches.current().await;
         tracing::info!(namespace = namespace.unwrap_or("(all)"), "watching policies");
         queue.work(|key, memory| reconcile::reconcile(context.clone(), key, memory)).await;
     };
-    tokio::join!(watch::all(&context, namespace, &triggers), work);
+    tokio::join!(
+        watch::all(&context, namespace, &triggers, &orders),
+        builds::fill(&context, to_build, &triggers),
+        passes
+    );
 }
 
-/// The API server's own words where there are any; otherwise the error with its causes.
-pub fn describe(error: &kube::Error) -> String {
-    if let kube::Error::Api(status) = error {
-        return status.message.clone();
+/// None if the API server will not say.
+async fn exists(services: &Services, namespace: &str) -> Option<bool> {
+    let namespaces = resource::Objects::new(&services.client, &ApiResource::erase::<Namespace>(&()), None);
+    Some(namespaces.get_metadata(namespace).await.ok()?.is_some())
+}
+
+impl Scraped for Context {
+    fn stale_watches(&self) -> usize {
+        self.caches.stale().count()
     }
-    let causes = std::iter::successors(Some(error as &dyn std::error::Error), |error| error.source());
-    causes.map(ToString::to_string).fold(String::new(), |said, cause| match said.as_str() {
-        "" => cause,
-        _ if said.contains(&cause) => said,
-        _ => format!("{said}: {cause}"),
-    })
+
+    fn policies(&self) -> Vec<PolicyState> {
+        let state = |policy: Arc<policy::Policy>| {
+            let current = |type_| {
+                policy.status.condition(type_).filter(|_| policy.status.observed_generation == policy.generation)
+            };
+            let holds = |type_| current(type_).is_some_and(|condition| condition.status == "True");
+            PolicyState {
+                namespace: policy.namespace.clone(),
+                name: policy.name.clone(),
+                is_ready: holds("Ready"),
+                is_verified: holds("Verified"),
+                reason: current("Ready").map(|condition| condition.reason.clone()),
+            }
+        };
+        self.caches.policies.values().into_iter().map(state).collect()
+    }
 }

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use k8s_openapi::api::core::v1::ConfigMap;
-use kube::Api;
 
 use super::Context;
 use super::config_map::Stored;
@@ -13,6 +12,7 @@ use super::key::{ConfigMapKey, Link};
 use super::memory::Memory;
 use super::pod::Pod;
 use super::policy::Policy;
+use super::resource::Objects;
 use super::workload::Workload;
 use crate::layout::{CONFIG_KEY, ConfigMaps, Contents};
 use crate::probe;
@@ -28,8 +28,7 @@ pub async fn config_map(
     if watched.as_ref().map(|it| &it.resource_version) == last_seen.as_ref().map(|it| &it.resource_version) {
         return Ok(last_seen);
     }
-    let api: Api<ConfigMap> = Api::namespaced(context.client.clone(), namespace);
-    Ok(api.get_opt(name).await?.as_ref().map(Stored::new))
+    Ok(Objects::of::<ConfigMap>(&context.services.client, namespace).get(name).await?.as_ref().map(Stored::new))
 }
 
 pub async fn consumers(
@@ -50,7 +49,10 @@ pub async fn consumers(
     let foreign_keys = memory.config_map.iter().flat_map(|stored| stored.keys.iter().cloned());
     let keys = foreign_keys.chain([CONFIG_KEY, probe::KEY].map(str::to_owned));
     known.insert(key.name.clone(), Contents::Keys(keys.collect()));
-    Ok(Consumers::new(policy, memory.config_map.as_ref(), workloads, pods, &known))
+    let mut consumers = Consumers::new(policy, memory.config_map.as_ref(), workloads, pods, &known);
+    let unreadable = context.caches.unreadable.linked_to(&key.namespace, &key.link());
+    consumers.unreadable = unreadable.iter().map(|object| object.title.clone()).collect();
+    Ok(consumers)
 }
 
 /// With the pods from before their workload named this ConfigMap, which serve some other config.

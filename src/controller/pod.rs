@@ -3,20 +3,26 @@
 use std::sync::Arc;
 
 use k8s_openapi::jiff::Timestamp;
-use kube::api::{Object, ObjectMeta};
 use serde::Deserialize;
 
 use super::cache::Summary;
-use super::key::Link;
+use super::key::{Link, ObjectKey};
+use super::meta::Meta;
 use super::stamp::Stamps;
 use super::workload::{Kind, WorkloadName};
-use crate::layout::{Layout, PodSpec};
+use crate::layout::{Layout, PodSpec, SharedLayouts};
 
-pub type PodObject = Object<PodSpec, Status>;
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct PodObject {
+    metadata: Meta,
+    spec: PodSpec,
+    status: Status,
+}
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-pub struct Status {
+struct Status {
     phase: String,
     container_statuses: Vec<ContainerStatus>,
     init_container_statuses: Vec<ContainerStatus>,
@@ -52,37 +58,37 @@ impl Summary for Pod {
 }
 
 impl Pod {
-    pub fn new(object: PodObject) -> Option<Self> {
-        let PodObject { metadata, spec, status, .. } = object;
-        let status = status.unwrap_or_default();
-        if matches!(status.phase.as_str(), "Succeeded" | "Failed") {
-            return None;
-        }
-        let layout = Some(Layout::new(&spec)).filter(|layout| !layout.config_maps().is_empty());
-        let owner = owner(&metadata);
-        if layout.is_none() && owner.is_none() {
-            return None;
+    pub fn decode(json: &[u8], layouts: &SharedLayouts) -> serde_json::Result<(ObjectKey, Option<Self>)> {
+        let PodObject { metadata, spec, status } = serde_json::from_slice(json)?;
+        let key = ObjectKey::new(&metadata.namespace, &metadata.name);
+        let (layout, owner) = (layouts.of(&spec), owner(&metadata));
+        let has_config_maps = !layout.config_maps().is_empty();
+        if matches!(status.phase.as_str(), "Succeeded" | "Failed") || (!has_config_maps && owner.is_none()) {
+            return Ok((key, None));
         }
         let containers = status.container_statuses.into_iter().chain(status.init_container_statuses);
-        Some(Self {
-            layout: Arc::new(layout.unwrap_or_default()),
-            stamps: Stamps::among(metadata.annotations.as_ref()),
-            created: metadata.creation_timestamp?.0,
+        let mut started: Vec<_> = containers.filter(|it| it.started && has_config_maps).map(|it| it.name).collect();
+        started.shrink_to_fit();
+        let pod = Self {
+            layout,
+            stamps: Stamps::among(Some(&metadata.annotations)),
+            created: metadata.creation_timestamp.unwrap_or_default(),
             terminating: metadata.deletion_timestamp.is_some(),
             owner,
-            started: containers.filter(|container| container.started).map(|container| container.name).collect(),
-            name: metadata.name?,
-            uid: metadata.uid?,
-        })
+            started,
+            name: metadata.name,
+            uid: metadata.uid,
+        };
+        Ok((key, Some(pod)))
     }
 }
 
-fn owner(pod: &ObjectMeta) -> Option<WorkloadName> {
+fn owner(pod: &Meta) -> Option<WorkloadName> {
     let named = |kind, name: &str| Some(WorkloadName { kind, name: name.to_owned() });
-    pod.owner_references.iter().flatten().find_map(|owner| match (&*owner.api_version, &*owner.kind) {
+    pod.owner_references.iter().find_map(|owner| match (&*owner.api_version, &*owner.kind) {
         ("apps/v1", "ReplicaSet") => {
             // An Argo Rollout has ReplicaSets too, but labels them otherwise.
-            let suffix = format!("-{}", pod.labels.as_ref()?.get("pod-template-hash")?);
+            let suffix = format!("-{}", pod.labels.pod_template_hash.as_ref()?);
             named(Kind::Deployment, owner.name.strip_suffix(&suffix)?)
         }
         ("apps/v1", "StatefulSet") => named(Kind::StatefulSet, &owner.name),

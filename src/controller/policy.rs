@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use k8s_openapi::jiff::Timestamp;
-use kube::ResourceExt;
-use kube::api::DynamicObject;
+use serde::Deserialize;
 use serde_json::Value;
+use serde_json::value::RawValue;
 
-use super::Metrics;
 use super::cache::Summary;
 use super::key::Link;
+use super::meta::Meta;
 use super::stamp::Stamp;
 use crate::api::{DeletionPolicy, DiagnosticStatus, OdrlPolicyStatus};
 use crate::compiler::{self, Outcome};
@@ -31,6 +31,8 @@ pub struct Policy {
     pub suspend: bool,
     pub require_verified: bool,
     pub deletion_policy: DeletionPolicy,
+    /// Until then, `build` says nothing.
+    pub is_compiled: bool,
     pub build: Arc<Build>,
     pub status: OdrlPolicyStatus,
 }
@@ -57,44 +59,65 @@ impl Summary for Policy {
     }
 }
 
-fn config_map_name(object: &DynamicObject) -> String {
-    object.data.pointer("/spec/configMapName").and_then(Value::as_str).map_or_else(|| object.name_any(), str::to_owned)
+/// With its spec and status as they came, so that neither can keep it from being read.
+#[derive(Deserialize)]
+pub struct PolicyObject {
+    pub metadata: Meta,
+    spec: Option<Box<RawValue>>,
+    status: Option<Box<RawValue>>,
+}
+
+/// The fields that hold even if the rest of the spec does not decode.
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct Switches {
+    config_map_name: Value,
+    suspend: Value,
+    require_verified: Value,
+    deletion_policy: Value,
+}
+
+impl PolicyObject {
+    /// In JSON.
+    pub fn spec(&self) -> &str {
+        self.spec.as_ref().map_or("null", |spec| spec.get())
+    }
 }
 
 impl Policy {
-    pub async fn new(mut object: DynamicObject, previous: Option<Arc<Self>>, metrics: &Metrics) -> Option<Self> {
-        let config_map = config_map_name(&object);
-        let mut take = |field| object.data.get_mut(field).map(Value::take).unwrap_or_default();
-        let (spec, status) = (take("spec"), take("status"));
-        // Read apart from the rest, so that they hold even if the rest does not decode.
-        let suspend = spec.get("suspend") == Some(&Value::Bool(true));
-        let require_verified = spec.get("requireVerified") == Some(&Value::Bool(true));
-        let deletion_policy = spec.get("deletionPolicy").and_then(|value| serde_json::from_value(value.clone()).ok());
-        let metadata = object.metadata;
-        let (uid, generation) = (metadata.uid?, metadata.generation?);
-        let build = match previous.filter(|previous| previous.uid == uid && previous.generation == generation) {
-            Some(previous) => previous.build.clone(),
-            None => {
-                metrics.compilations.inc();
-                let compile = move || Build::new(spec);
-                Arc::new(tokio::task::spawn_blocking(compile).await.unwrap_or_default())
-            }
-        };
-        Some(Self {
-            namespace: metadata.namespace?,
-            name: metadata.name?,
-            uid,
-            generation,
-            resource_version: metadata.resource_version?,
-            created: metadata.creation_timestamp?.0,
+    /// `known` is the same generation, as it was seen before.
+    pub fn new(object: &PolicyObject, known: Option<&Self>) -> Self {
+        let metadata = &object.metadata;
+        let switches: Switches = serde_json::from_str(object.spec()).unwrap_or_default();
+        Self {
+            namespace: metadata.namespace.clone(),
+            name: metadata.name.clone(),
+            uid: metadata.uid.clone(),
+            generation: metadata.generation,
+            resource_version: metadata.resource_version.clone(),
+            created: metadata.creation_timestamp.unwrap_or_default(),
             deleting: metadata.deletion_timestamp.is_some(),
-            config_map,
-            suspend,
-            require_verified,
-            deletion_policy: deletion_policy.unwrap_or_default(),
-            build,
-            status: serde_json::from_value(status).unwrap_or_default(),
-        })
+            config_map: switches.config_map_name.as_str().unwrap_or(&metadata.name).to_owned(),
+            suspend: switches.suspend == true,
+            require_verified: switches.require_verified == true,
+            deletion_policy: serde_json::from_value(switches.deletion_policy).unwrap_or_default(),
+            is_compiled: known.is_some_and(|known| known.is_compiled),
+            build: known.map(|known| known.build.clone()).unwrap_or_default(),
+            status: object
+                .status
+                .as_ref()
+                .and_then(|status| serde_json::from_str(status.get()).ok())
+                .unwrap_or_default(),
+        }
+    }
+
+    pub fn has_spec_of(&self, object: &PolicyObject) -> bool {
+        self.uid == object.metadata.uid && self.generation == object.metadata.generation
+    }
+
+    /// Whether the status has yet to tell of this generation.
+    pub fn is_edited(&self) -> bool {
+        self.status.observed_generation != self.generation
     }
 
     /// The stamp of the last write that the status tells of.
@@ -108,7 +131,10 @@ impl Policy {
 }
 
 impl Build {
-    pub fn new(spec: Value) -> Self {
+    /// From a spec in JSON.
+    pub fn new(json: String) -> Self {
+        let spec: Value = serde_json::from_str(&json).unwrap_or_default();
+        drop(json);
         let include = spec.pointer("/server/include").and_then(|files| serde_json::from_value(files.clone()).ok());
         let Outcome { compiled, findings, omitted, .. } = compiler::compile_stored(spec);
         let refusal = || {

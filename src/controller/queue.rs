@@ -11,14 +11,20 @@ use futures::stream::FuturesUnordered;
 use indexmap::IndexSet;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
+use tokio::time::Instant;
+
 use super::key::ConfigMapKey;
 
 const CONCURRENCY: usize = 8;
+/// A retry is not worth a timer of its own if another is due this soon after it.
+const SLACK: Duration = Duration::from_millis(100);
 
 pub enum Done<M> {
     /// With what to remember for the next time.
     Settled(M),
     Retry(M),
+    /// Settled for now, with more to do after this long.
+    Later(M, Duration),
     /// No policy claims the name.
     Forget,
 }
@@ -43,7 +49,7 @@ impl Queue {
         let mut memories: HashMap<ConfigMapKey, (M, u32)> = HashMap::new();
         let mut running = FuturesUnordered::new();
         let mut retries = FuturesUnordered::new();
-        let mut retrying = HashSet::new();
+        let mut due: HashMap<ConfigMapKey, Instant> = HashMap::new();
         loop {
             while busy.len() < CONCURRENCY
                 && let Some(position) = waiting.iter().position(|key| !busy.contains(key))
@@ -57,23 +63,25 @@ impl Queue {
             tokio::select! {
                 Some(key) = self.0.recv() => drop(waiting.insert(key)),
                 Some(key) = retries.next() => {
-                    retrying.remove(&key);
+                    due.remove(&key);
                     waiting.insert(key);
                 }
                 Some((key, failures, done)) = running.next() => {
                     busy.remove(&key);
-                    match done {
-                        Done::Forget => {}
-                        Done::Settled(memory) => _ = memories.insert(key, (memory, 0)),
-                        Done::Retry(memory) => {
-                            memories.insert(key.clone(), (memory, failures + 1));
-                            if retrying.insert(key.clone()) {
-                                retries.push(async move {
-                                    tokio::time::sleep(backoff(failures)).await;
-                                    key
-                                });
-                            }
-                        }
+                    let (memory, failures, wait) = match done {
+                        Done::Forget => continue,
+                        Done::Settled(memory) => (memory, 0, None),
+                        Done::Later(memory, wait) => (memory, 0, Some(wait)),
+                        Done::Retry(memory) => (memory, failures + 1, Some(backoff(failures))),
+                    };
+                    memories.insert(key.clone(), (memory, failures));
+                    let time = wait.map(|wait| Instant::now() + wait);
+                    if let Some(time) = time.filter(|time| due.get(&key).is_none_or(|known| *time + SLACK < *known)) {
+                        due.insert(key.clone(), time);
+                        retries.push(async move {
+                            tokio::time::sleep_until(time).await;
+                            key
+                        });
                     }
                 }
                 else => return,

@@ -11,8 +11,10 @@ pub enum Reason {
     OldPodsRemain,
     WriteFailed,
     Unverified,
+    Unreadable,
     Refused,
     Conflict,
+    Contested,
     ConfigHidden,
     MissingInclude,
     RolloutStalled,
@@ -35,12 +37,18 @@ impl Reason {
     pub fn phase(self) -> Phase {
         match self {
             Self::RolledOut | Self::NotMounted | Self::ScaledToZero => Phase::Ready,
-            Self::RollingOut | Self::RolloutHeld | Self::OldPodsRemain | Self::WriteFailed | Self::Unverified => {
-                Phase::Reconciling
-            }
-            Self::Refused | Self::Conflict | Self::ConfigHidden | Self::MissingInclude | Self::RolloutStalled => {
-                Phase::Stalled
-            }
+            Self::RollingOut
+            | Self::RolloutHeld
+            | Self::OldPodsRemain
+            | Self::WriteFailed
+            | Self::Unverified
+            | Self::Unreadable => Phase::Reconciling,
+            Self::Refused
+            | Self::Conflict
+            | Self::Contested
+            | Self::ConfigHidden
+            | Self::MissingInclude
+            | Self::RolloutStalled => Phase::Stalled,
             Self::Suspended => Phase::Suspended,
         }
     }

@@ -5,15 +5,15 @@ use std::fmt;
 use std::sync::Arc;
 
 use k8s_openapi::api::apps::v1::{DaemonSet, Deployment, StatefulSet};
-use kube::api::{ApiResource, Object};
-use kube::{Api, Client};
+use kube::api::ApiResource;
 use serde::Deserialize;
 
 use super::cache::Summary;
-use super::key::Link;
+use super::key::{Link, ObjectKey};
+use super::meta::Meta;
 use super::stamp::Stamps;
 use crate::api::WorkloadState;
-use crate::layout::{Layout, PodSpec};
+use crate::layout::{Layout, PodSpec, SharedLayouts};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
 pub enum Kind {
@@ -23,11 +23,17 @@ pub enum Kind {
 }
 
 /// Any of the three kinds, with the fields that tell of a rollout.
-pub type WorkloadObject = Object<Spec, Status>;
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct WorkloadObject {
+    metadata: Meta,
+    spec: Spec,
+    status: Status,
+}
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-pub struct Spec {
+struct Spec {
     template: Template,
     replicas: i32,
     paused: bool,
@@ -65,7 +71,7 @@ struct RollingUpdate {
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-pub struct Status {
+struct Status {
     observed_generation: i64,
     conditions: Vec<Condition>,
     replicas: i32,
@@ -93,13 +99,6 @@ impl Kind {
             Self::DaemonSet => ApiResource::erase::<DaemonSet>(&()),
         }
     }
-
-    pub fn api(self, client: &Client, namespace: Option<&str>) -> Api<WorkloadObject> {
-        match namespace {
-            Some(namespace) => Api::namespaced_with(client.clone(), namespace, &self.resource()),
-            None => Api::all_with(client.clone(), &self.resource()),
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -121,6 +120,7 @@ pub struct Workload {
     pub generation: i64,
     pub layout: Arc<Layout>,
     pub stamps: Stamps,
+    pub other_managers: Vec<String>,
     /// Towards its current template, whichever stamp that has.
     pub rollout: WorkloadState,
 }
@@ -132,19 +132,22 @@ impl Summary for Workload {
 }
 
 impl Workload {
-    /// None if it names no ConfigMap, or is being deleted and so will not roll.
-    pub fn new(kind: Kind, object: WorkloadObject) -> Option<Self> {
-        let WorkloadObject { metadata, spec, status, .. } = object;
-        let generation = metadata.generation.filter(|_| metadata.deletion_timestamp.is_none())?;
-        let layout = Some(Layout::new(&spec.template.spec)).filter(|layout| !layout.config_maps().is_empty())?;
-        Some(Self {
-            name: WorkloadName { kind, name: metadata.name? },
-            uid: metadata.uid?,
-            generation,
-            layout: Arc::new(layout),
+    /// No summary if it names no ConfigMap, or is being deleted and so will not roll.
+    pub fn decode(kind: Kind, json: &[u8], layouts: &SharedLayouts) -> serde_json::Result<(ObjectKey, Option<Self>)> {
+        let WorkloadObject { metadata, spec, status } = serde_json::from_slice(json)?;
+        let key = ObjectKey::new(&metadata.namespace, &metadata.name);
+        let layout = layouts.of(&spec.template.spec);
+        let is_of_interest = metadata.deletion_timestamp.is_none() && !layout.config_maps().is_empty();
+        let workload = is_of_interest.then(|| Self {
+            other_managers: metadata.other_managers(),
+            name: WorkloadName { kind, name: metadata.name },
+            uid: metadata.uid,
+            generation: metadata.generation,
+            layout,
             stamps: Stamps::among(spec.template.metadata.annotations.as_ref()),
-            rollout: rollout(kind, generation, &spec, &status.unwrap_or_default()),
-        })
+            rollout: rollout(kind, metadata.generation, &spec, &status),
+        });
+        Ok((key, workload))
     }
 }
 

@@ -3,6 +3,7 @@
 //! The loop and `check` both ask this module, so they agree.
 
 mod delivery;
+mod shared;
 mod spec;
 mod supply;
 #[cfg(test)]
@@ -11,6 +12,7 @@ mod tests;
 use std::collections::BTreeSet;
 
 pub use delivery::Delivery;
+pub use shared::SharedLayouts;
 pub use spec::PodSpec;
 pub use supply::{ConfigMaps, Contents};
 
@@ -23,6 +25,8 @@ const CONFIG_PATH: &str = "/config/config.lisp";
 
 /// Kubernetes mounts it in nearly every pod, and it can never be a policy's.
 const ROOT_CA: &str = "kube-root-ca.crt";
+/// Kubernetes adds it under another name to each pod, which would make every layout differ.
+const TOKEN_VOLUME: &str = "kube-api-access-";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Layout {
@@ -90,7 +94,13 @@ impl Layout {
             init.map(|container| Container::new(container, container.restart_policy.as_deref() == Some("Always")));
         Self {
             containers: main.chain(init).collect(),
-            volumes: spec.volumes.iter().flatten().map(Volume::new).collect(),
+            volumes: spec
+                .volumes
+                .iter()
+                .flatten()
+                .filter(|it| !it.name.starts_with(TOKEN_VOLUME))
+                .map(Volume::new)
+                .collect(),
         }
     }
 
@@ -157,7 +167,13 @@ impl Container {
             looks_like_server: image.is_some_and(|name| name.ends_with("sparql-parser")),
             has_own_command: [&spec.command, &spec.args].into_iter().flatten().any(|words| !words.is_empty()),
             runs_probe: command.is_some_and(|command| probe::is_run_by(command)),
-            mounts: spec.volume_mounts.iter().flatten().map(Mount::new).collect(),
+            mounts: spec
+                .volume_mounts
+                .iter()
+                .flatten()
+                .filter(|it| !it.name.starts_with(TOKEN_VOLUME))
+                .map(Mount::new)
+                .collect(),
         }
     }
 }

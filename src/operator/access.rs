@@ -7,7 +7,7 @@ use kube::{Api, Client};
 
 use super::Options;
 use crate::api::{API_VERSION, GROUP, KIND};
-use crate::controller::describe;
+use crate::client::describe;
 
 /// A group, a resource and verbs.
 type Need = (&'static str, &'static str, &'static str);

@@ -10,11 +10,11 @@ use k8s_openapi::api::coordination::v1::Lease;
 use k8s_openapi::apimachinery::pkg::apis::meta::v1::MicroTime;
 use k8s_openapi::jiff::Timestamp;
 use kube::api::PostParams;
-use kube::runtime::watcher::watch_object;
 use kube::{Api, Client};
 use tokio::time::{Instant, sleep, sleep_until, timeout_at};
 
-use crate::controller::describe;
+use crate::client::{describe, watch_one};
+use crate::health::{Health, Promise};
 
 /// How long others wait for a renewal.
 const DURATION: Duration = Duration::from_secs(15);
@@ -22,11 +22,16 @@ const DURATION: Duration = Duration::from_secs(15);
 const PATIENCE: Duration = Duration::from_secs(12);
 const RENEWAL: Duration = Duration::from_secs(5);
 const RETRY: Duration = Duration::from_secs(1);
+/// For one request. Short, so that a renewal that goes unanswered can be made again on a new connection in time.
+pub const DEADLINE: Duration = Duration::from_secs(3);
+/// Far longer than any one wait.
+const LONGEST_STEP: Duration = Duration::from_secs(180);
 
 pub struct Election {
     api: Api<Lease>,
     name: String,
     identity: String,
+    health: Health,
 }
 
 fn holder(lease: &Lease) -> Option<&str> {
@@ -34,19 +39,25 @@ fn holder(lease: &Lease) -> Option<&str> {
 }
 
 impl Election {
-    pub fn new(client: &Client, namespace: &str, name: &str, identity: &str) -> Self {
-        Self { api: Api::namespaced(client.clone(), namespace), name: name.to_owned(), identity: identity.to_owned() }
+    pub fn new(client: &Client, namespace: &str, name: &str, identity: &str, health: Health) -> Self {
+        Self {
+            api: Api::namespaced(client.clone(), namespace),
+            name: name.to_owned(),
+            identity: identity.to_owned(),
+            health,
+        }
     }
 
     /// Runs `work` whenever this replica leads, and drops it when it no longer does.
     pub async fn lead<F: Future>(&self, work: impl Fn() -> F) {
+        let progress = self.health.promise("the leader election", LONGEST_STEP);
         loop {
             tracing::info!(lease = self.name, identity = self.identity, "waiting for the lease");
-            let (lease, since) = self.acquire().await;
+            let (lease, since) = self.acquire(&progress).await;
             tracing::info!(lease = self.name, identity = self.identity, "leading");
             tokio::select! {
                 biased;
-                () = self.keep(lease, since) => tracing::warn!(lease = self.name, "lost the lease"),
+                () = self.keep(lease, since, &progress) => tracing::warn!(lease = self.name, "lost the lease"),
                 _ = work() => return,
             }
         }
@@ -63,10 +74,11 @@ impl Election {
         }
     }
 
-    async fn acquire(&self) -> (Lease, Instant) {
-        let mut changes = watch_object(self.api.clone(), &self.name).boxed();
+    async fn acquire(&self, progress: &Promise) -> (Lease, Instant) {
+        let mut changes = watch_one(self.api.clone(), &self.name).boxed();
         let (mut seen, mut free_at) = (None, Instant::now() + DURATION);
         loop {
+            progress.renew();
             tokio::select! {
                 Some(change) = changes.next() => match change {
                     Ok(lease) => {
@@ -85,8 +97,12 @@ impl Election {
                     let started = Instant::now();
                     match self.claim(seen.clone().unwrap_or_default()).await {
                         Ok(lease) => return (lease, started),
-                        Err(error) => tracing::debug!("did not get the lease: {}", describe(&error)),
+                        Err(kube::Error::Api(status)) if status.code == 409 => {}
+                        Err(error) => tracing::warn!("cannot take the lease: {}", describe(&error)),
                     }
+                    sleep(RETRY).await;
+                    // The watch may be dead, or a claim may have gone through unanswered.
+                    changes = watch_one(self.api.clone(), &self.name).boxed();
                     free_at = Instant::now() + RETRY;
                 }
             }
@@ -94,8 +110,9 @@ impl Election {
     }
 
     /// Returns when the Lease is lost.
-    async fn keep(&self, mut lease: Lease, mut renewed: Instant) {
+    async fn keep(&self, mut lease: Lease, mut renewed: Instant, progress: &Promise) {
         loop {
+            progress.renew();
             let renewal = async {
                 sleep_until(renewed + RENEWAL).await;
                 loop {

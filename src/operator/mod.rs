@@ -9,13 +9,19 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use election::Election;
-use futures::future::{OptionFuture, join_all, pending};
-use kube::Client;
+use futures::future::{OptionFuture, join_all};
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 
-use crate::controller::{self, Metrics, describe};
-use crate::webhook::{self, Certificates};
+use crate::client::{self, Pool, describe};
+use crate::controller;
+use crate::health::Health;
+use crate::lanes::Lanes;
+use crate::metrics::Metrics;
+use crate::services::Services;
+use crate::webhook::{Certificates, Webhook};
+
+const RESIGNATION: Duration = Duration::from_secs(5);
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -49,58 +55,91 @@ pub struct Options {
 pub async fn run(options: Options) -> Result<(), String> {
     let listen = |kind| signal(kind).map_err(|error| format!("cannot listen for signals: {error}"));
     let (mut terminate, mut interrupt) = (listen(SignalKind::terminate())?, listen(SignalKind::interrupt())?);
-    let client = Client::try_default()
-        .await
-        .map_err(|error| format!("found neither a usable kubeconfig nor a pod's credentials: {}", describe(&error)))?;
-    let own_namespace = options.own_namespace.as_deref().unwrap_or(client.default_namespace());
-    let identity = options
-        .identity
-        .clone()
-        .unwrap_or_else(|| format!("odrl-operator-{:x}", k8s_openapi::jiff::Timestamp::now().as_nanosecond()));
-    let election = options.lease.as_ref().map(|name| Election::new(&client, own_namespace, name, &identity));
-    tokio::select! {
-        result = serve(&options, &client, own_namespace, &identity, election.as_ref()) => result?,
-        _ = terminate.recv() => {}
-        _ = interrupt.recv() => {}
-    }
-    // The loop has been dropped by now, so the next leader cannot overlap with it.
-    let _ =
-        tokio::time::timeout(Duration::from_secs(5), OptionFuture::from(election.as_ref().map(Election::resign))).await;
-    tracing::info!("stopped");
-    Ok(())
-}
-
-async fn serve(
-    options: &Options,
-    client: &Client,
-    own_namespace: &str,
-    identity: &str,
-    election: Option<&Election>,
-) -> Result<(), String> {
+    let mut stopped = std::pin::pin!(futures::future::select(Box::pin(terminate.recv()), Box::pin(interrupt.recv())));
+    let (services, election, own_namespace) = connect(&options).await?;
     let mut scopes: Vec<_> = options.namespaces.iter().map(|name| Some(name.as_str())).collect();
     scopes.extend(scopes.is_empty().then_some(None));
     scopes.sort_unstable();
     scopes.dedup();
-    access::check(client, &scopes, own_namespace, options).await?;
-
-    let metrics = Arc::new(Metrics::default());
-    let certificates = options.webhook.as_ref().map(|name| Arc::new(Certificates::new(client, own_namespace, name)));
-    if let Some(certificates) = certificates.clone() {
-        let listener = bind(options.bind_address, options.webhook_port).await?;
-        tokio::spawn(webhook::serve(listener, certificates)?);
+    tokio::select! {
+        checked = access::check(&services.client, &scopes, &own_namespace, &options) => checked?,
+        _ = &mut stopped => return Ok(()),
     }
-    if let Some(port) = options.http_port {
-        tokio::spawn(http::serve(bind(options.bind_address, port).await?, metrics.clone(), certificates));
-    }
+    let webhook = serve(&options, &services, &own_namespace).await?;
 
     let reconcile = || async {
-        join_all(scopes.iter().map(|scope| controller::run(client.clone(), *scope, identity, metrics.clone()))).await;
+        let _leading = Leading::new(&services.metrics);
+        join_all(scopes.iter().map(|scope| controller::run(services.clone(), *scope))).await;
     };
-    match election {
-        Some(election) => election.lead(reconcile).await,
-        None => reconcile().await,
+    let work = async {
+        match &election {
+            Some(election) => election.lead(reconcile).await,
+            None => reconcile().await,
+        }
+    };
+    tokio::select! {
+        () = work => return Err("the loop has ended".to_owned()),
+        _ = stopped => {}
     }
-    pending().await
+    // The loop has been dropped by now, so the next leader cannot overlap with it.
+    let resignation = tokio::time::timeout(RESIGNATION, OptionFuture::from(election.as_ref().map(Election::resign)));
+    let _ = tokio::join!(resignation, OptionFuture::from(webhook.map(Webhook::drain)));
+    tracing::info!("stopped");
+    Ok(())
+}
+
+/// Also gives the operator's own namespace.
+async fn connect(options: &Options) -> Result<(Arc<Services>, Option<Election>, String), String> {
+    let unusable = |error| format!("found neither a usable kubeconfig nor a pod's credentials: {}", describe(&error));
+    let config = kube::Config::infer().await.map_err(|error| unusable(kube::Error::InferConfig(error)))?;
+    let own_namespace = options.own_namespace.as_ref().unwrap_or(&config.default_namespace).clone();
+    let new_identity = || format!("odrl-operator-{:x}", k8s_openapi::jiff::Timestamp::now().as_nanosecond());
+    let identity = options.identity.clone().unwrap_or_else(new_identity);
+    let (metrics, health) = (Arc::new(Metrics::default()), Health::default());
+    let pool = |deadline| Pool::new(config.clone(), deadline, metrics.clone()).map_err(unusable);
+
+    // With connections of its own, so that its short deadline breaks off nobody else's requests.
+    let election = match &options.lease {
+        Some(name) => {
+            Some(Election::new(&pool(election::DEADLINE)?.client(), &own_namespace, name, &identity, health.clone()))
+        }
+        None => None,
+    };
+    let pool = pool(client::REQUEST_DEADLINE)?;
+    let lanes = Lanes::start(&health).map_err(|error| format!("cannot start a thread: {error}"))?;
+    let services = Services { client: pool.client(), pool, lanes, health, metrics, identity };
+    Ok((Arc::new(services), election, own_namespace))
+}
+
+/// Starts the servers that every replica runs.
+async fn serve(options: &Options, services: &Arc<Services>, own_namespace: &str) -> Result<Option<Webhook>, String> {
+    let certificates = options.webhook.as_ref().map(|name| Arc::new(Certificates::new(services, own_namespace, name)));
+    let mut webhook = None;
+    if let Some(certificates) = certificates.clone() {
+        let listener = bind(options.bind_address, options.webhook_port).await?;
+        webhook = Some(Webhook::start(listener, certificates, services.clone())?);
+    }
+    if let Some(port) = options.http_port {
+        let listener = bind(options.bind_address, port).await?;
+        tokio::spawn(http::serve(listener, services.metrics.clone(), services.health.clone(), certificates));
+    }
+    Ok(webhook)
+}
+
+/// Shows in the metrics for as long as it is held.
+struct Leading<'a>(&'a Metrics);
+
+impl<'a> Leading<'a> {
+    fn new(metrics: &'a Metrics) -> Self {
+        metrics.leader.set(1);
+        Self(metrics)
+    }
+}
+
+impl Drop for Leading<'_> {
+    fn drop(&mut self) {
+        self.0.leader.set(0);
+    }
 }
 
 async fn bind(address: Option<IpAddr>, port: u16) -> Result<TcpListener, String> {

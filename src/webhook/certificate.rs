@@ -11,8 +11,7 @@ use k8s_openapi::ByteString;
 use k8s_openapi::api::admissionregistration::v1::ValidatingWebhookConfiguration;
 use k8s_openapi::api::core::v1::Secret;
 use kube::api::{Patch, PatchParams};
-use kube::runtime::watcher::watch_object;
-use kube::{Api, Client, ResourceExt};
+use kube::{Api, ResourceExt};
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::server::{ClientHello, ResolvesServerCert};
@@ -20,7 +19,9 @@ use rustls::sign::CertifiedKey;
 use serde_json::json;
 use time::OffsetDateTime;
 
-use crate::controller::describe;
+use crate::client::{describe, watch_one};
+use crate::metrics::Metrics;
+use crate::services::Services;
 
 const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 const VALID_DAYS: u32 = 365;
@@ -42,6 +43,7 @@ pub struct Certificates {
     name: String,
     host: String,
     current: RwLock<Option<Arc<CertifiedKey>>>,
+    metrics: Arc<Metrics>,
 }
 
 fn field<'a>(secret: &'a Secret, key: &str) -> Option<&'a str> {
@@ -53,13 +55,14 @@ fn our_patch() -> PatchParams {
 }
 
 impl Certificates {
-    pub fn new(client: &Client, namespace: &str, name: &str) -> Self {
+    pub fn new(services: &Services, namespace: &str, name: &str) -> Self {
         Self {
-            secrets: Api::namespaced(client.clone(), namespace),
-            configurations: Api::all(client.clone()),
+            secrets: Api::namespaced(services.client.clone(), namespace),
+            configurations: Api::all(services.client.clone()),
             name: name.to_owned(),
             host: format!("{name}.{namespace}.svc"),
             current: RwLock::default(),
+            metrics: services.metrics.clone(),
         }
     }
 
@@ -73,8 +76,8 @@ impl Certificates {
 
     /// Looks again whenever either object changes, and when renewal is due.
     pub async fn maintain(&self) {
-        let secret = watch_object(self.secrets.clone(), &self.name).map(|change| change.is_ok());
-        let configuration = watch_object(self.configurations.clone(), &self.name).map(|change| change.is_ok());
+        let secret = watch_one(self.secrets.clone(), &self.name).map(|change| change.is_ok());
+        let configuration = watch_one(self.configurations.clone(), &self.name).map(|change| change.is_ok());
         let mut changes = futures::stream::select(secret, configuration).boxed();
         loop {
             let wait = self.refresh().await.unwrap_or_else(|error| {
@@ -102,6 +105,8 @@ impl Certificates {
         // Trusted first, then served.
         let injected = self.inject(field(&secret, TRUSTED).unwrap_or_default()).await;
         *self.current.write().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(key));
+        let renew_at: i64 = field(&secret, RENEW_AT).unwrap_or_default().parse()?;
+        self.metrics.certificate_expires(renew_at + (DAY * (VALID_DAYS - RENEWED_AFTER_DAYS)).as_secs() as i64);
         Ok(injected.map(|()| time_left)?)
     }
 

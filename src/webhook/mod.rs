@@ -5,32 +5,91 @@ mod review;
 mod tls;
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use axum::extract::DefaultBodyLimit;
+use axum::extract::{Request, State};
 use axum::http::StatusCode;
 use axum::routing::post;
 use axum::{Json, Router};
 pub use certificate::Certificates;
+use serde_json::Value;
 use tokio::net::TcpListener;
-use tokio::sync::Semaphore;
+use tokio::sync::{Semaphore, oneshot};
+use tokio::task::JoinHandle;
+
+use self::review::{Review, Verdict};
+use crate::lanes::Size;
+use crate::services::Services;
 
 /// The object and its old version, each at most what the API server accepts.
 const BODY_BYTES: usize = 7 << 20;
+/// An ordinary policy, twice over, each with the copy that `kubectl apply` keeps in an annotation.
+const ORDINARY_BODY_BYTES: usize = 768 << 10;
+/// How many requests are in memory at once. The others are not read yet.
+static ORDINARY_BODIES: Semaphore = Semaphore::const_new(8);
+static LARGE_BODIES: Semaphore = Semaphore::const_new(2);
 
-/// Bounds the memory that a burst of large policies can take.
-static COMPILING: Semaphore = Semaphore::const_new(2);
+/// After SIGTERM, the API server may take this long to learn that this replica is leaving.
+const LINGER: Duration = Duration::from_secs(3);
+/// With that, it fits in a pod's usual grace period.
+const LONGEST_REVIEW: Duration = Duration::from_secs(20);
 
-pub fn serve(listener: TcpListener, certificates: Arc<Certificates>) -> Result<impl Future<Output = ()>, String> {
-    let listener = tls::Listener::new(listener, certificates.clone()).map_err(|error| error.to_string())?;
-    let validate = async |request: axum::extract::Request| {
-        let _turn = COMPILING.acquire().await;
-        let read = tokio::time::timeout(tls::PATIENCE, axum::RequestExt::extract::<Json<_>, _>(request)).await;
-        let Json(review) = read.map_err(|_| StatusCode::REQUEST_TIMEOUT)?.map_err(|rejection| rejection.status())?;
-        let answer = tokio::task::spawn_blocking(|| review::answer(review)).await;
-        answer.map(Json).map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)
+pub struct Webhook {
+    stop: oneshot::Sender<()>,
+    server: JoinHandle<()>,
+}
+
+impl Webhook {
+    pub fn start(
+        listener: TcpListener,
+        certificates: Arc<Certificates>,
+        services: Arc<Services>,
+    ) -> Result<Self, String> {
+        let listener = tls::Listener::new(listener, certificates.clone()).map_err(|error| error.to_string())?;
+        let routes = Router::new().route("/validate", post(validate)).with_state(services);
+        let (stop, stopped) = oneshot::channel();
+        let server = axum::serve(listener, routes).with_graceful_shutdown(async { _ = stopped.await });
+        tokio::spawn(async move { certificates.maintain().await });
+        Ok(Self { stop, server: tokio::spawn(async { _ = server.await }) })
+    }
+
+    /// Answers what is under way, and what still arrives.
+    pub async fn drain(self) {
+        tokio::time::sleep(LINGER).await;
+        let _ = self.stop.send(());
+        let _ = tokio::time::timeout(LONGEST_REVIEW, self.server).await;
+    }
+}
+
+async fn validate(State(services): State<Arc<Services>>, request: Request) -> Result<Json<Value>, StatusCode> {
+    let mut outcome = Outcome { services: &services, verdict: "error" };
+    let length = axum::body::HttpBody::size_hint(request.body()).upper();
+    let is_ordinary = length.is_some_and(|length| length <= ORDINARY_BODY_BYTES as u64);
+    let _room = if is_ordinary { &ORDINARY_BODIES } else { &LARGE_BODIES }.acquire().await;
+    let body = tokio::time::timeout(tls::PATIENCE, axum::body::to_bytes(request.into_body(), BODY_BYTES)).await;
+    let body = body.map_err(|_| StatusCode::REQUEST_TIMEOUT)?.map_err(|_| StatusCode::PAYLOAD_TOO_LARGE)?;
+    let Review { uid, namespace, changed_spec } = Review::new(&body).map_err(|_| StatusCode::BAD_REQUEST)?;
+    drop(body);
+
+    let verdict = match changed_spec {
+        None => Verdict::default(),
+        Some(spec) => {
+            let turn = services.lanes.turn(Size::of(&spec), &namespace).await;
+            turn.run(move || Verdict::on(spec)).await.ok_or(StatusCode::INTERNAL_SERVER_ERROR)?
+        }
     };
-    let routes = Router::new().route("/validate", post(validate)).layer(DefaultBodyLimit::max(BODY_BYTES));
-    Ok(async move {
-        let _ = tokio::join!(axum::serve(listener, routes).into_future(), certificates.maintain());
-    })
+    outcome.verdict = if verdict.refusal.is_some() { "denied" } else { "allowed" };
+    Ok(Json(verdict.answer(&uid)))
+}
+
+/// Counts a review when it ends, which may be because the API server has stopped waiting.
+struct Outcome<'a> {
+    services: &'a Services,
+    verdict: &'static str,
+}
+
+impl Drop for Outcome<'_> {
+    fn drop(&mut self) {
+        self.services.metrics.reviewed(self.verdict);
+    }
 }

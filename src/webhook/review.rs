@@ -1,7 +1,8 @@
-//! Answers one AdmissionReview. Pure.
+//! Reads an AdmissionReview, and answers it. Pure.
 
-use kube::api::DynamicObject;
-use kube::core::admission::{AdmissionRequest, AdmissionResponse, AdmissionReview};
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use serde_json::{Value, json};
 
 use crate::compiler::{self, Outcome};
 use crate::diagnostic::{Finding, Severity};
@@ -9,27 +10,79 @@ use crate::diagnostic::{Finding, Severity};
 /// The API server cuts warnings once they pass 4,096 characters in all.
 const FINDINGS_SHOWN: usize = 10;
 
-pub fn answer(review: AdmissionReview<DynamicObject>) -> AdmissionReview<DynamicObject> {
-    let request: AdmissionRequest<_> = match review.try_into() {
-        Ok(request) => request,
-        Err(error) => return AdmissionResponse::invalid(error).into_review(),
-    };
-    let mut response = AdmissionResponse::from(&request);
-    // Labels, finalizers and `suspend` can be edited even on a policy that is refused.
-    let compiler_input =
-        |object: &DynamicObject| ["/spec/policy", "/spec/server"].map(|it| object.data.pointer(it).cloned());
-    let changed =
-        request.object.filter(|new| request.old_object.as_ref().map(compiler_input) != Some(compiler_input(new)));
-    if let Some(spec) = changed.and_then(|mut object| Some(object.data.get_mut("spec")?.take())) {
+pub struct Review {
+    pub uid: String,
+    pub namespace: String,
+    /// In JSON. None if the compiler has nothing new to look at.
+    pub changed_spec: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Envelope<'a> {
+    #[serde(borrow)]
+    request: Request<'a>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Request<'a> {
+    uid: String,
+    #[serde(default)]
+    namespace: String,
+    #[serde(borrow)]
+    object: Option<Object<'a>>,
+    #[serde(borrow)]
+    old_object: Option<Object<'a>>,
+}
+
+#[derive(Deserialize)]
+struct Object<'a> {
+    #[serde(borrow)]
+    spec: Option<&'a RawValue>,
+}
+
+/// Labels, finalizers and `suspend` can be edited even on a policy that is refused.
+#[derive(Deserialize, PartialEq)]
+struct CompilerInput {
+    policy: Option<Value>,
+    server: Option<Value>,
+}
+
+impl Review {
+    pub fn new(body: &[u8]) -> serde_json::Result<Self> {
+        let Request { uid, namespace, object, old_object } = serde_json::from_slice::<Envelope>(body)?.request;
+        let [new, old] = [object, old_object].map(|object| object?.spec.map(RawValue::get));
+        let input = |spec: &str| serde_json::from_str::<CompilerInput>(spec).ok();
+        let changed_spec = new.filter(|new| old.is_none_or(|old| input(old) != input(new))).map(str::to_owned);
+        Ok(Self { uid, namespace, changed_spec })
+    }
+}
+
+#[derive(Default)]
+pub struct Verdict {
+    pub refusal: Option<String>,
+    warnings: Vec<String>,
+}
+
+impl Verdict {
+    pub fn on(json: String) -> Self {
+        let spec = serde_json::from_str(&json).unwrap_or_default();
+        drop(json);
         let outcome = compiler::compile_stored(spec);
-        // A warning that holds a line break is dropped.
-        response.warnings = Some(shown(&outcome, Severity::Warning, Finding::one_line));
-        if outcome.compiled.is_none() {
-            let errors = shown(&outcome, Severity::Error, |finding| finding.render(false));
-            response = response.deny(format!("the policy does not compile:\n\n{}", errors.join("\n\n")));
+        let errors = || shown(&outcome, Severity::Error, |finding| finding.render(false)).join("\n\n");
+        Self {
+            refusal: outcome.compiled.is_none().then(|| format!("the policy does not compile:\n\n{}", errors())),
+            // A warning that holds a line break is dropped.
+            warnings: shown(&outcome, Severity::Warning, Finding::one_line),
         }
     }
-    response.into_review()
+
+    pub fn answer(self, uid: &str) -> Value {
+        let response = json!({
+            "uid": uid, "allowed": self.refusal.is_none(), "status": { "message": self.refusal }, "warnings": self.warnings,
+        });
+        json!({ "apiVersion": "admission.k8s.io/v1", "kind": "AdmissionReview", "response": response })
+    }
 }
 
 fn shown(outcome: &Outcome, severity: Severity, show: impl Fn(&Finding) -> String) -> Vec<String> {

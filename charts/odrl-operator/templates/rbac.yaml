@@ -43,12 +43,24 @@
   verbs: [get, list, watch, patch]
 {{- end }}
 
+{{- define "odrl-operator.namespaceRules" -}}
+# To tell a namespace that was deleted from one whose Role is missing.
+- apiGroups: [""]
+  resources: [namespaces]
+  resourceNames: {{ toJson .Values.watchNamespaces }}
+  verbs: [get]
+{{- end }}
+
 {{- $name := include "odrl-operator.name" . }}
 {{- if .Values.rbac.create }}
 {{- range .Values.watchNamespaces | default (list "") }}
 {{ include "odrl-operator.role" (list $ $name . "odrl-operator.policyRules") }}
 {{- end }}
 {{ include "odrl-operator.role" (list . (print $name "-own") .Release.Namespace "odrl-operator.ownRules") }}
+{{- /* With neither of those two, the release may be installed by someone who can make no ClusterRole. */}}
+{{- if and .Values.watchNamespaces (or .Values.webhook.enabled .Values.rbac.aggregate) }}
+{{ include "odrl-operator.role" (list . (print $name "-namespaces") "" "odrl-operator.namespaceRules") }}
+{{- end }}
 {{- if .Values.webhook.enabled }}
 {{ include "odrl-operator.role" (list . (print $name "-webhook") "" "odrl-operator.webhookRules") }}
 {{- end }}

@@ -9,6 +9,7 @@ use k8s_openapi::jiff::Timestamp;
 use super::config_map::{self, Probe, Stored, Written};
 use super::consumers::Consumers;
 use super::policy::Policy;
+use super::repairs::Target;
 use super::stamp::Stamp;
 use super::trust;
 use super::workload::Workload;
@@ -91,6 +92,15 @@ pub fn write<'a>(policy: &'a Policy, claim: Claim<'a>, consumers: &Consumers, no
 }
 
 impl Write<'_> {
+    /// What it puts right, unless the spec asks for something new or the ConfigMap is an earlier release's.
+    pub fn repairs(&self, policy: &Policy) -> Option<Target> {
+        let reported = policy.reported_stamp().filter(|_| !policy.is_edited())?;
+        match &self.config {
+            Some(config) => (config.stamp.revision == reported.revision).then_some(Target::Config),
+            None => policy.status.condition("Verified").map(|_| Target::Upkeep),
+        }
+    }
+
     /// Whether the API server stored what was sent.
     pub fn is_intact_in(&self, stored: &Stored, policy: &Policy) -> bool {
         let written = stored.written.as_ref();

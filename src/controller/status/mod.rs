@@ -25,6 +25,8 @@ pub struct Observed<'a> {
     pub consumers: &'a Consumers,
     /// A write that the API server turned down.
     pub failure: Option<&'a str>,
+    /// Damage by someone else whose repair is held back.
+    pub contest: Option<&'a str>,
 }
 
 #[derive(Clone)]

@@ -36,6 +36,7 @@ impl<'a> Progress<'a> {
         let was_in_force = is_same_write && policy.status.revision.is_some() && !policy.status.workloads.is_empty();
         let is_rolled_out = written.is_some()
             && old_pods.is_empty()
+            && consumers.unreadable.is_empty()
             && !consumers.workloads.iter().any(|workload| workload.is_hidden())
             && (was_in_force || are_done(&workloads));
 

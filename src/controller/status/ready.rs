@@ -10,7 +10,7 @@ use crate::layout::Delivery;
 use crate::text;
 
 pub(super) fn judge(observed: Observed, progress: &Progress) -> Verdict<Reason> {
-    let Observed { policy, claim, consumers, failure } = observed;
+    let Observed { policy, claim, consumers, failure, contest } = observed;
     let revision = match &policy.build.result {
         Ok((config, _)) => &config.revision,
         Err(refusal) => {
@@ -21,10 +21,12 @@ pub(super) fn judge(observed: Observed, progress: &Progress) -> Verdict<Reason> 
     let is_written = plan::wanted_write(policy, claim).is_some();
     conflict(observed)
         .or_else(|| failure.map(|failure| Verdict::new(Reason::WriteFailed, text::shorten(failure, 1000))))
+        .or_else(|| contest.map(contested))
         .or_else(|| suspension(observed, is_written, revision))
         .or_else(|| missing_include(consumers))
         .or_else(|| (!is_written).then(|| write_awaits_pods(consumers, revision)))
         .or_else(|| hidden_config(consumers))
+        .or_else(|| unreadable(consumers))
         .or_else(|| (!progress.is_rolled_out).then(|| unfinished_rollout(observed, progress, revision)))
         .or_else(|| progress.awaits_proof.then(|| unverified(observed, progress)))
         .unwrap_or_else(|| in_force(observed, progress, revision))
@@ -53,6 +55,17 @@ fn conflict(Observed { policy, claim, .. }: Observed) -> Option<Verdict<Reason>>
     let name = &policy.config_map;
     let message = format!("ConfigMap {name} {obstacle}, and is left alone. This clears by itself once it is free.");
     Some(Verdict::new(Reason::Conflict, message))
+}
+
+fn contested(damage: &str) -> Verdict<Reason> {
+    let advice = "That keeps happening and each repair restarts pods, so the next one waits. Stop the other tool. An edit of the policy does not wait.";
+    Verdict::new(Reason::Contested, format!("{damage}. {advice}"))
+}
+
+fn unreadable(consumers: &Consumers) -> Option<Verdict<Reason>> {
+    let objects = text::some_of(&consumers.unreadable);
+    let message = format!("The operator cannot read {objects}, which may use the ConfigMap. Its log says why.");
+    (!consumers.unreadable.is_empty()).then(|| Verdict::new(Reason::Unreadable, message))
 }
 
 fn suspension(Observed { policy, claim, .. }: Observed, is_written: bool, revision: &str) -> Option<Verdict<Reason>> {

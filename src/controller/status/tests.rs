@@ -100,6 +100,7 @@ fn once_in_force_it_stays_while_no_pod_can_hold_another() {
                 |it| it.add_pod(|pod| pod.layout = layout(&["legacy"], true)),
                 "OldPodsRemain NotInForce -",
             ),
+            ("an object that cannot be read", |it| it.unreadable.push("Pod odd".into()), "Unreadable NotInForce -"),
             ("a refused edit", |it| it.policy.build = Default::default(), "Refused NotInForce a"),
             (
                 "a suspended edit",
