@@ -87,3 +87,27 @@ fn replicas_share_the_certificate_renew_it_and_inject_it_again() {
     until("the bundle's return", || ca_bundle(&release) == bundle);
     await_refusal(&app);
 }
+
+#[test]
+fn the_webhook_counts_its_verdicts_and_answers_on_after_sigterm() {
+    let app = App::without_operator(&SHARED);
+    let mut replica = Release::watching(&app).start("a");
+    let dry_run = |text: String| {
+        let url = crate::support::api::collection("OdrlPolicy", &app.namespace) + "?dryRun=All";
+        app.cluster.api.call("POST", &url, crate::support::api::JSON, &policy(POLICY, json!({ "policy": text })))
+    };
+    until("the webhook", || dry_run(bad_turtle()).is_err());
+    dry_run(turtle("a")).unwrap();
+    assert_eq!(
+        ["allowed", "denied"].map(|it| replica.metric(&format!("webhook_reviews_total{{verdict=\"{it}\"}}"))),
+        [1.0; 2]
+    );
+    let seconds_left = replica.metric("webhook_certificate_expiry_timestamp_seconds")
+        - k8s_openapi::jiff::Timestamp::now().as_second() as f64;
+    assert_eq!((seconds_left / 86_400.0).round(), 365.0);
+
+    replica.process.signal("TERM");
+    until("the loop to stop", || replica.metric("leader") == 0.0);
+    assert!(dry_run(bad_turtle()).is_err());
+    assert!(replica.process.wait().success());
+}

@@ -4,10 +4,12 @@ use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
+use futures::StreamExt;
+use kube::api::{ApiResource, DynamicObject, GroupVersionKind, WatchEvent, WatchParams};
 use serde_json::{Value, json};
 
 use crate::fixtures::{BINARY, deployment, policy, probed, turtle};
-use crate::support::api::path;
+use crate::support::api::{RUNTIME, path};
 use crate::support::cluster::Cluster;
 use crate::support::node::Hold;
 use crate::support::process::Process;
@@ -151,6 +153,31 @@ impl App {
         self.await_status(POLICY, |status| {
             condition(status, "Ready")["status"] == "True"
                 && status["configMap"]["stamp"] != before["configMap"]["stamp"]
+        })
+    }
+
+    /// Every status that the policy has while `act` runs, which must change it.
+    pub fn statuses_during(&self, act: impl FnOnce()) -> Vec<Value> {
+        let version = || self.get("OdrlPolicy", POLICY)["metadata"]["resourceVersion"].as_str().unwrap().to_owned();
+        let first = version();
+        act();
+        let last = version();
+        let resource = ApiResource::from_gvk(&GroupVersionKind::gvk("odrl-operator.dev", "v1alpha1", "OdrlPolicy"));
+        let api = kube::Api::<DynamicObject>::namespaced_with(self.cluster.api.0.clone(), &self.namespace, &resource);
+        RUNTIME.block_on(async {
+            let mut events = api
+                .watch(&WatchParams::default().fields(&format!("metadata.name={POLICY}")), &first)
+                .await
+                .unwrap()
+                .boxed();
+            let mut statuses = Vec::new();
+            loop {
+                let WatchEvent::Modified(policy) = events.next().await.unwrap().unwrap() else { continue };
+                statuses.push(policy.data["status"].clone());
+                if policy.metadata.resource_version.as_ref() == Some(&last) {
+                    return statuses;
+                }
+            }
         })
     }
 

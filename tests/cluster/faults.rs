@@ -1,44 +1,31 @@
 use std::sync::Arc;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::app::{App, DATABASE, POLICY, condition, message};
 use crate::fixtures::{deployment, policy, turtle};
-use crate::support::api::{MERGE, path};
+use crate::meddler::{Answer, Meddler};
+use crate::support::api::path;
 use crate::support::cluster::Cluster;
 use crate::support::until;
 
-fn create_admission(app: &App, kind: &str, spec: serde_json::Value) {
-    let metadata = json!({ "name": app.namespace });
-    let object =
-        json!({ "apiVersion": "admissionregistration.k8s.io/v1", "kind": kind, "metadata": metadata, "spec": spec });
-    app.cluster.api.create("", &object);
+fn frozen(new: &Value, old: &Value, code: u16) -> Answer {
+    if new["metadata"]["name"] == DATABASE && new["spec"] != old["spec"] { Answer::Refuse(code) } else { Answer::Allow }
 }
 
-/// Makes the API server refuse changes to the usual Deployment, and gives the URL to delete to end that.
-fn freeze_deployment(app: &App) -> String {
-    let rule =
-        json!({ "apiGroups": ["apps"], "apiVersions": ["v1"], "resources": ["deployments"], "operations": ["UPDATE"] });
-    let expression = format!(
-        "request.namespace != '{}' || request.name != '{DATABASE}' || object.spec == oldObject.spec",
-        app.namespace
-    );
-    let validations = json!([{ "expression": expression, "message": "frozen" }]);
-    create_admission(
-        app,
-        "ValidatingAdmissionPolicy",
-        json!({ "matchConstraints": { "resourceRules": [rule] }, "validations": validations }),
-    );
-    create_admission(
-        app,
-        "ValidatingAdmissionPolicyBinding",
-        json!({ "policyName": app.namespace, "validationActions": ["Deny"] }),
-    );
-    let probe = app.url("Deployment", DATABASE) + "?dryRun=All";
-    until("the freeze", || {
-        app.cluster.api.call("PATCH", &probe, MERGE, &json!({ "spec": { "replicas": 9 } })).is_err()
-    });
-    path("ValidatingAdmissionPolicyBinding", "", &app.namespace)
+#[test]
+fn a_write_that_keeps_losing_a_race_is_logged_and_reported() {
+    let not_found: fn(&Value, &Value) -> Answer = |new, old| frozen(new, old, 404);
+    for (kind, name, decide) in [("Deployment", DATABASE, not_found), ("ConfigMap", POLICY, |_, _| Answer::Refuse(409))]
+    {
+        let app = App::running();
+        let (before, meddler) = (app.status(), Meddler::start(&app, kind, name, decide));
+        app.edit_graph("b");
+        assert!(message(&app.await_reason(POLICY, "WriteFailed")).contains(&format!("{kind} {name}")));
+        until("the log", || app.operator.as_ref().unwrap().log().contains("will retry"));
+        meddler.stop();
+        app.await_new_rollout(&before);
+    }
 }
 
 #[test]
@@ -46,7 +33,8 @@ fn killed_between_the_config_map_and_the_workload_it_finishes_with_the_same_stam
     let mut app = App::running();
     app.create(&deployment("second", POLICY));
     let before = app.await_status(POLICY, |status| status["workloads"][1]["state"] == "Rolled");
-    let (generation, freeze) = (app.generation(), freeze_deployment(&app));
+    let (generation, freeze) =
+        (app.generation(), Meddler::start(&app, "Deployment", DATABASE, |new, old| frozen(new, old, 403)));
     app.edit_graph("b");
     let halfway = app.await_status(POLICY, |status| {
         condition(status, "Ready")["reason"] == "WriteFailed" && status["workloads"][1]["state"] == "Rolled"
@@ -55,7 +43,7 @@ fn killed_between_the_config_map_and_the_workload_it_finishes_with_the_same_stam
     assert!(app.config().contains("graphs/b") && halfway["revision"].is_null());
 
     app.kill_operator();
-    app.cluster.api.delete(&freeze);
+    freeze.stop();
     app.start_operator();
     assert_eq!(app.await_new_rollout(&before)["configMap"], halfway["configMap"]);
     assert_eq!(app.generation(), generation + 1);
@@ -66,25 +54,17 @@ fn killed_between_the_config_map_and_the_workload_it_finishes_with_the_same_stam
 fn a_config_that_admission_alters_is_reported_and_not_written_over_and_over() {
     let app = App::running();
     let (before, generation) = (app.status(), app.generation());
-    let rule =
-        json!({ "apiGroups": [""], "apiVersions": ["v1"], "resources": ["configmaps"], "operations": ["UPDATE"] });
-    let only_here = json!({ "matchLabels": { "kubernetes.io/metadata.name": app.namespace } });
-    let trim = "[JSONPatch{op: 'replace', path: '/data/config.lisp', value: object.data['config.lisp'].trim()}]";
-    let mutation = json!({
-        "matchConstraints": { "resourceRules": [rule], "namespaceSelector": only_here }, "reinvocationPolicy": "Never",
-        "mutations": [{ "patchType": "JSONPatch", "jsonPatch": { "expression": trim } }],
+    let meddler = Meddler::start(&app, "ConfigMap", POLICY, |new, _| {
+        let trimmed = new["data"]["config.lisp"].as_str().unwrap().trim();
+        Answer::Alter(json!([{ "op": "replace", "path": "/data/config.lisp", "value": trimmed }]))
     });
-    create_admission(&app, "MutatingAdmissionPolicy", mutation);
-    create_admission(&app, "MutatingAdmissionPolicyBinding", json!({ "policyName": app.namespace }));
-    until("the mutation", || {
-        app.patch("ConfigMap", POLICY, json!({}))["data"]["config.lisp"].as_str().unwrap().ends_with(')')
-    });
+    app.patch("ConfigMap", POLICY, json!({}));
 
     assert!(message(&app.await_reason(POLICY, "WriteFailed")).contains("admission changes what is written"));
     let fingerprint = app.fingerprint();
     std::thread::sleep(std::time::Duration::from_secs(1));
     assert_eq!(app.fingerprint(), fingerprint);
-    app.cluster.api.delete(&path("MutatingAdmissionPolicyBinding", "", &app.namespace));
+    meddler.stop();
     app.await_new_rollout(&before);
     assert_eq!(app.generation(), generation + 1);
 }

@@ -7,6 +7,7 @@ mod support;
 
 mod app;
 mod fixtures;
+mod meddler;
 mod release;
 
 mod admission;
@@ -18,11 +19,14 @@ mod drift;
 mod edits;
 mod election;
 mod faults;
+mod fights;
 mod gitops;
 mod held_rollouts;
 mod install;
 mod layouts;
 mod long_names;
+mod neighbours;
+mod network;
 mod proof;
 mod readiness;
 mod reapply;

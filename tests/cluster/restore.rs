@@ -80,12 +80,14 @@ fn a_restored_write_is_as_young_as_its_config_map_though_no_stamp_tells() {
 
 #[test]
 fn stamps_rise_past_one_from_a_clock_that_ran_ahead() {
-    let app = App::verified();
+    let mut app = App::verified();
     let (before, ahead) = (app.status(), 4_000_000_000_000_000_000_i64);
     let annotations = json!({ "odrl-operator.dev/stamp": format!("0123456789abcdef.{ahead}") });
     app.patch("ConfigMap", POLICY, json!({ "metadata": { "annotations": annotations } }));
     let repaired = app.await_new_rollout(&before);
+    app.kill_operator();
     app.delete("ConfigMap", POLICY);
+    app.start_operator();
     let last = app.await_new_rollout(&repaired);
     assert!(ahead < serial(&repaired) && serial(&repaired) < serial(&last));
     assert_eq!(condition(&last, "Verified")["status"], "True");

@@ -56,3 +56,20 @@ fn with_a_broken_watch_it_claims_nothing_until_that_is_mended() {
     app.await_reason("library", "NotMounted");
     until("current watches", || replica.metric("stale_watches") == 0.0);
 }
+
+#[test]
+fn a_watched_namespace_that_is_deleted_is_no_stale_watch_and_is_watched_again_when_it_is_back() {
+    let (app, other) = (App::without_operator(&SHARED), App::without_operator(&SHARED));
+    let both = format!("--set=crds.install=false,watchNamespaces={{{},{}}}", app.namespace, other.namespace);
+    let release = Release::install(&SHARED, &format!("odrl-operator-{}", app.namespace), &[&both]);
+    let roles = other.kubectl(&["get", "roles,rolebindings", "-o=yaml"], "").unwrap();
+    other.kubectl(&["delete", "namespace", &other.namespace], "").unwrap();
+    let replica = release.start("a");
+    until("its notice", || replica.process.log().contains("the namespace does not exist"));
+    app.deploy();
+    assert_eq!((replica.metric("stale_watches"), replica.metric("leader")), (0.0, 1.0));
+
+    SHARED.create_namespace(&other.namespace);
+    other.kubectl(&["create", "-f", "-"], &roles).unwrap();
+    other.deploy();
+}

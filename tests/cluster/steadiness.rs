@@ -1,37 +1,9 @@
 //! `Ready` is about the policy: what else befalls a workload does not change it.
 
-use futures::StreamExt;
-use kube::api::{ApiResource, DynamicObject, GroupVersionKind, WatchEvent, WatchParams};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::app::{App, DATABASE, POLICY, condition};
-use crate::support::api::RUNTIME;
 use crate::support::node::Hold;
-
-/// Every status that the policy has while `act` runs, which must change it.
-fn statuses_during(app: &App, act: impl FnOnce()) -> Vec<Value> {
-    let version = || app.get("OdrlPolicy", POLICY)["metadata"]["resourceVersion"].as_str().unwrap().to_owned();
-    let first = version();
-    act();
-    let last = version();
-    let resource = ApiResource::from_gvk(&GroupVersionKind::gvk("odrl-operator.dev", "v1alpha1", "OdrlPolicy"));
-    let api = kube::Api::<DynamicObject>::namespaced_with(app.cluster.api.0.clone(), &app.namespace, &resource);
-    RUNTIME.block_on(async {
-        let mut events = api
-            .watch(&WatchParams::default().fields(&format!("metadata.name={POLICY}")), &first)
-            .await
-            .unwrap()
-            .boxed();
-        let mut statuses = Vec::new();
-        loop {
-            let WatchEvent::Modified(policy) = events.next().await.unwrap().unwrap() else { continue };
-            statuses.push(policy.data["status"].clone());
-            if policy.metadata.resource_version.as_ref() == Some(&last) {
-                return statuses;
-            }
-        }
-    })
-}
 
 fn await_state(app: &App, state: &str) {
     app.await_status(POLICY, |status| status["workloads"][0]["state"] == state);
@@ -40,7 +12,7 @@ fn await_state(app: &App, state: &str) {
 #[test]
 fn scaling_a_failed_readiness_probe_and_a_bad_image_leave_it_ready() {
     for app in [App::running(), App::verified()] {
-        let statuses = statuses_during(&app, || {
+        let statuses = app.statuses_during(|| {
             app.hold(Hold::Unready);
             app.patch("Deployment", DATABASE, json!({ "spec": { "replicas": 3 } }));
             await_state(&app, "RollingOut");
@@ -76,7 +48,7 @@ fn an_edit_that_mends_a_stalled_rollout_is_never_stalled() {
         app.edit_graph("b");
         let stalled = app.await_reason(POLICY, "RolloutStalled");
         app.patch("Deployment", DATABASE, json!({ "spec": { "progressDeadlineSeconds": 600 } }));
-        let statuses = statuses_during(&app, || {
+        let statuses = app.statuses_during(|| {
             app.edit_graph("c");
             app.await_reason(POLICY, "RollingOut");
             app.let_operator_catch_up();

@@ -28,7 +28,7 @@ pub struct Cluster {
 /// What it takes to start the servers and to reach them.
 pub struct Files {
     pub scratch: Scratch,
-    api_port: u16,
+    pub api_port: u16,
     etcd_url: String,
 }
 
@@ -192,27 +192,33 @@ impl Cluster {
 
     pub fn spawn(&self, command: &mut Command, kubeconfig: &Path) -> Process {
         // A proxy from the environment must not see loopback traffic.
-        for variable in ["HTTPS_PROXY", "https_proxy", "RUST_LOG"] {
-            command.env_remove(variable);
+        for variable in ["HTTPS_PROXY", "https_proxy", "NO_PROXY", "no_proxy", "RUST_LOG"] {
+            if !command.get_envs().any(|(name, _)| name == variable) {
+                command.env_remove(variable);
+            }
         }
         let log = self.files.scratch.join(&format!("operator-{}.log", free_port()));
         Process::start(command.env("KUBECONFIG", kubeconfig), &log)
     }
 
-    /// What anyone but `admin` has asked in a namespace, as "verb resource", in order.
-    pub fn requests(&self, namespace: &str) -> Vec<String> {
+    /// What anyone but `admin` has asked in a namespace, in order.
+    pub fn audit(&self, namespace: &str) -> Vec<Value> {
         let log = std::fs::read_to_string(self.files.scratch.join("audit.log")).unwrap_or_default();
         let wanted = format!("\"namespace\":\"{namespace}\"");
         let events = log
             .lines()
             .filter(|line| line.contains(&wanted))
             .filter_map(|line| serde_json::from_str::<Value>(line).ok());
-        let started = events.filter(|event| event["verb"] != "watch" || event["stage"] == "ResponseStarted");
+        events.filter(|event| event["verb"] != "watch" || event["stage"] == "ResponseStarted").collect()
+    }
+
+    /// The same, as "verb resource".
+    pub fn requests(&self, namespace: &str) -> Vec<String> {
         let request = |event: Value| {
             let target = &event["objectRef"];
             let part = target["subresource"].as_str().map(|part| format!("/{part}")).unwrap_or_default();
             format!("{} {}{part}", event["verb"].as_str().unwrap(), target["resource"].as_str().unwrap())
         };
-        started.map(request).collect()
+        self.audit(namespace).into_iter().map(request).collect()
     }
 }

@@ -8,6 +8,7 @@ pub mod cluster;
 pub mod http;
 pub mod node;
 pub mod process;
+pub mod relay;
 mod sandbox;
 
 use std::path::{Path, PathBuf};
