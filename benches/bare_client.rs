@@ -72,3 +72,18 @@ impl<'a> BareClient<'a> {
         self.api.send("POST", &collection("Event", self.namespace), JSON, &event).await.unwrap();
     }
 }
+
+/// Lists a kind in the whole cluster, in pages as kubectl does, and decodes nothing but the token of the next page.
+pub async fn list(api: &Api, kind: &str) {
+    #[derive(serde::Deserialize)]
+    struct Page {
+        metadata: kube::api::ListMeta,
+    }
+    let mut params = kube::api::ListParams::default().limit(500);
+    loop {
+        let request = kube::core::Request::new(collection(kind, "")).list(&params).unwrap();
+        let page: Page = api.0.request(request).await.unwrap();
+        let Some(token) = page.metadata.continue_.filter(|token| !token.is_empty()) else { return };
+        params = params.continue_token(&token);
+    }
+}

@@ -3,54 +3,58 @@
 #![allow(clippy::unwrap_used, clippy::indexing_slicing)]
 
 mod bare_client;
+mod installed;
 mod measure;
 #[path = "../tests/support/mod.rs"]
 mod support;
 mod synthetic;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bare_client::BareClient;
 use futures::StreamExt;
+use installed::{Installed, patiently};
 use k8s_openapi::api::apps::v1::Deployment;
 use kube::runtime::{WatchStreamExt, watcher};
 use measure::{against, median_ms, peak_mib, timed};
 use serde_json::{Value, json};
-use support::api::{JSON, MERGE, RUNTIME, collection, path};
+use support::api::{JSON, RUNTIME, collection, path};
 use support::cluster::Cluster;
-use support::process::{Process, free_port};
+use support::node::Hold;
+use support::relay::Relay;
 
-const BINARY: &str = env!("CARGO_BIN_EXE_odrl-operator");
-
+/// Arguments choose among the parts by name.
 fn main() {
-    latency();
-    small_install();
-    convergence();
+    let parts: [(&str, fn()); 5] = [
+        ("latency", latency),
+        ("small", small_install),
+        ("tenants", large_policies),
+        ("large", large_cluster),
+        ("convergence", convergence),
+    ];
+    let chosen: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    parts.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|it| it == name)).for_each(|(_, run)| run());
 }
 
-struct Operator {
-    process: Process,
-    port: u16,
+fn policy(name: &str, text: &str) -> Value {
+    json!({ "apiVersion": "odrl-operator.dev/v1alpha1", "kind": "OdrlPolicy", "metadata": { "name": name }, "spec": { "policy": text } })
 }
 
-impl Operator {
-    fn start(cluster: &Cluster, args: &[&str]) -> Self {
-        let port = free_port();
-        let http = format!("--http-port={port}");
-        Self { process: cluster.operator(BINARY, &[&["--bind-address=127.0.0.1", &http], args].concat()), port }
-    }
-
-    fn await_ready(&self, policies: usize) {
-        patiently(|| support::http::metric("127.0.0.1", self.port, "policy_ready") == policies as f64);
-    }
+fn edit(cluster: &Cluster, namespace: &str, round: i64) {
+    let text = synthetic::policy(1).replace("/Type0>", &format!("/Round{round}>"));
+    cluster.api.merge(&path("OdrlPolicy", namespace, "app-0"), &json!({ "spec": { "policy": text } }));
 }
 
-fn patiently(done: impl Fn() -> bool) {
-    let start = Instant::now();
-    while !done() {
-        assert!(start.elapsed() < Duration::from_secs(900));
-        std::thread::sleep(Duration::from_millis(250));
-    }
+/// From sending an edit until the Deployment has been patched.
+fn wait_of_edit(cluster: &Cluster, namespace: &str, round: i64) -> Duration {
+    let generation = || cluster.api.get(&path("Deployment", namespace, "app-0"))["metadata"]["generation"].clone();
+    let before = generation();
+    timed(|| {
+        edit(cluster, namespace, round);
+        while generation() == before {
+            std::thread::sleep(Duration::from_millis(20));
+        }
+    })
 }
 
 fn create_all(cluster: &Cluster, namespace: &str, objects: impl Iterator<Item = Value>) {
@@ -73,7 +77,7 @@ fn populate(cluster: &Cluster, namespace: &str, count: usize) {
         let pod = json!({ "containers": [{ "name": "database", "image": "sparql-parser" }], "volumes": volumes });
         let spec = json!({ "selector": { "matchLabels": labels }, "template": { "metadata": { "labels": labels }, "spec": pod } });
         [
-            json!({ "apiVersion": "odrl-operator.dev/v1alpha1", "kind": "OdrlPolicy", "metadata": metadata, "spec": { "policy": text } }),
+policy(&name, &text),
             json!({ "apiVersion": "apps/v1", "kind": "Deployment", "metadata": metadata, "spec": spec }),
         ]
     });
@@ -89,7 +93,9 @@ fn latency() {
     for namespace in ["ours", "bare"] {
         populate(&cluster, namespace, 1);
     }
-    let operator = Operator::start(&cluster, &["--namespace=ours"]);
+    let installed = Installed::new(&cluster, Some("ours"));
+    let operator = installed.start(&cluster.files.kubeconfig("operator"));
+    installed.await_webhook("ours");
     let bare = BareClient::new(&cluster.api, "bare");
     RUNTIME.block_on(bare.converge(1));
     operator.await_ready(1);
@@ -102,11 +108,9 @@ fn latency() {
         async {}
     }));
     let edit = |namespace: &str, round: i64| {
-        let patch =
-            json!({ "spec": { "policy": synthetic::policy(1).replace("/Type0>", &format!("/Round{round}>")) } });
         std::thread::sleep(Duration::from_millis(700));
         timed(|| {
-            cluster.api.call("PATCH", &path("OdrlPolicy", namespace, "app-0"), MERGE, &patch).unwrap();
+            edit(&cluster, namespace, round);
             if namespace == "bare" {
                 RUNTIME.block_on(bare.rewrite("app-0", round));
             }
@@ -129,27 +133,112 @@ fn small_install() {
         json!({ "apiVersion": "v1", "kind": "ConfigMap", "metadata": metadata, "data": { "file": text } })
     });
     create_all(&cluster, "apps", unrelated);
-    let operator = Operator::start(&cluster, &[]);
+    let installed = Installed::new(&cluster, None);
+    let operator = installed.start(&cluster.files.kubeconfig("operator"));
+    installed.await_webhook("apps");
     operator.await_ready(10);
+    wait_of_edit(&cluster, "apps", 0);
     println!("10 policies beside 5,000 ConfigMaps: peak MiB {}", against(peak_mib(operator.process.id()), 25.0));
+}
+
+/// One tenant sends the costliest policies that etcd takes, while another edits an ordinary one.
+fn large_policies() {
+    let cluster = Cluster::start_with_crd();
+    populate(&cluster, "apps", 1);
+    let installed = Installed::new(&cluster, None);
+    let operator = installed.start(&cluster.files.kubeconfig("operator"));
+    installed.await_webhook("apps");
+    operator.await_ready(1);
+    cluster.create_namespace("tenant");
+    let many =
+        |count: usize, pattern: &str| (0..count).map(|n| pattern.replace('%', &n.to_string())).collect::<String>();
+    let texts = [
+        synthetic::policy(19),
+        format!("{}<a:a> <a:b> ({}) .", synthetic::policy(1), "1 ".repeat(124_000)),
+        format!("{}@prefix p: <a:{}> .\n{}", synthetic::policy(1), "a".repeat(4000), many(15_000, "p:% <a:b> 1 .\n")),
+    ];
+    let waits = std::thread::scope(|scope| {
+        let tenant = scope.spawn(|| {
+            create_all(&cluster, "tenant", (0..24).map(|n| policy(&format!("large-{n}"), &texts[n % texts.len()])));
+            patiently(|| operator.metric("policy_ready{policy_namespace=\"tenant\"") == 24.0);
+        });
+        (0..)
+            .take_while(|_| !tenant.is_finished())
+            .map(|round| wait_of_edit(&cluster, "apps", round))
+            .collect::<Vec<_>>()
+    });
+    let (longest, peak) = (waits.iter().max().unwrap().as_secs_f64(), peak_mib(operator.process.id()));
+    println!("24 large policies: an ordinary edit waits at most {longest:.2} s, peak MiB {}", against(peak, 128.0));
+}
+
+fn large_cluster() {
+    let cluster = Cluster::start_with_crd();
+    populate(&cluster, "apps", 1);
+    cluster.create_namespace("others");
+    cluster.node.hold("others", Hold::Unready);
+    // As from 2,000 workloads that each mount a ConfigMap.
+    let pods = (0..20_000).map(|n| {
+        let name = format!("other-{}", n / 10);
+        let container = json!({ "name": "main", "image": "other", "volumeMounts": [{ "name": "config", "mountPath": "/etc/other" }] });
+        let spec = json!({ "nodeName": "elsewhere", "containers": [container], "volumes": [{ "name": "config", "configMap": { "name": name } }] });
+        json!({ "apiVersion": "v1", "kind": "Pod", "metadata": { "name": format!("{name}-{n}") }, "spec": spec })
+    });
+    create_all(&cluster, "others", pods);
+    let (installed, relay) = (Installed::new(&cluster, None), Relay::start(&cluster));
+
+    let bare_client = support::api::Api::connect(&relay.kubeconfig);
+    let (mut lists, mut starts, mut operator) = (Vec::new(), Vec::new(), None);
+    for _ in 0..5 {
+        drop(operator.take());
+        lists.push(timed(|| RUNTIME.block_on(bare_client::list(&bare_client, "Pod"))));
+        starts.push(timed(|| {
+            let started = operator.insert(installed.start(&relay.kubeconfig));
+            while !started.process.log().contains("watching policies") {
+                std::thread::sleep(Duration::from_millis(10));
+            }
+        }));
+    }
+    let (list, start, operator) = (median_ms(lists), median_ms(starts), operator.unwrap());
+    println!("20,000 pods: bare list {list:.0} ms, start-up {start:.0} ms, ratio {}", against(start / list, 1.5));
+
+    installed.await_webhook("apps");
+    let longest_wait = |rounds: std::ops::Range<i64>, fault: fn(&Relay)| {
+        let wait = |round| {
+            operator.await_ready(1);
+            std::thread::sleep(Duration::from_secs(2));
+            fault(&relay);
+            wait_of_edit(&cluster, "apps", round).as_secs_f64()
+        };
+        rounds.map(wait).fold(0.0, f64::max)
+    };
+    println!(
+        "20,000 pods: after a reset an edit waits, in seconds, {}",
+        against(longest_wait(0..5, Relay::reset), 2.0)
+    );
+    println!(
+        "20,000 pods: after silence an edit waits, in seconds, {}",
+        against(longest_wait(5..7, Relay::silence), 45.0)
+    );
+    println!("20,000 pods: peak MiB {}", against(peak_mib(operator.process.id()), 48.0));
 }
 
 fn convergence() {
     const COUNT: usize = 1000;
-    let on_new_cluster = |work: &mut dyn FnMut(&Cluster)| {
+    let on_new_cluster = |work: &mut dyn FnMut(&Cluster, &Installed)| {
         let cluster = Cluster::start_with_crd();
         populate(&cluster, "apps", COUNT);
-        let seconds = timed(|| work(&cluster)).as_secs_f64();
+        let installed = Installed::new(&cluster, None);
+        let seconds = timed(|| work(&cluster, &installed)).as_secs_f64();
         let is_write = |request: &&String| request.starts_with("create ") || request.starts_with("patch ");
         (seconds, cluster.requests("apps").iter().filter(is_write).count())
     };
-    let (bare, bare_writes) = on_new_cluster(&mut |cluster| {
+    let (bare, bare_writes) = on_new_cluster(&mut |cluster, _| {
         let api = support::api::Api::connect(&cluster.files.kubeconfig("operator"));
         RUNTIME.block_on(BareClient::new(&api, "apps").converge(COUNT));
     });
     let mut peak = 0.0;
-    let (ours, our_writes) = on_new_cluster(&mut |cluster| {
-        let operator = Operator::start(cluster, &[]);
+    let (ours, our_writes) = on_new_cluster(&mut |cluster, installed| {
+        let operator = installed.start(&cluster.files.kubeconfig("operator"));
         operator.await_ready(COUNT);
         peak = peak_mib(operator.process.id());
     });
