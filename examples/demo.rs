@@ -5,7 +5,7 @@
 #[path = "../tests/support/mod.rs"]
 mod support;
 
-use support::cluster::Cluster;
+use support::cluster::{Cluster, programs};
 use support::project_file;
 
 const POLICY: &str = "deploy/example/policy.yaml";
@@ -44,7 +44,7 @@ fn main() {
     if args.iter().any(|arg| arg == "--stay") {
         step("Ready. In another terminal:");
         println!("  export KUBECONFIG={}", cluster.files.kubeconfig("admin").display());
-        println!("  export PATH={}:$PATH", project_file("target/cluster/bin").display());
+        println!("  export PATH={}:$PATH", programs().display());
         println!("  kubectl describe odrlpolicy library\n\nCtrl-C stops the cluster and removes its files.");
         support::api::RUNTIME.block_on(tokio::signal::ctrl_c()).unwrap();
         return;

@@ -32,9 +32,14 @@ pub struct Files {
     etcd_url: String,
 }
 
+/// The folder with the cluster's programs. The Makefile names another for other versions.
+pub fn programs() -> PathBuf {
+    project_file(&std::env::var("CLUSTER_BIN").unwrap_or_else(|_| "target/cluster/bin".to_owned()))
+}
+
 pub fn program(name: &str) -> Command {
-    let path = project_file("target/cluster/bin").join(name);
-    assert!(path.exists(), "{} is missing: run `make cluster-tools`", path.display());
+    let path = programs().join(name);
+    assert!(path.exists(), "{} is missing: `tests/cluster-tools/build {name}` builds it", path.display());
     Command::new(path)
 }
 
@@ -76,6 +81,8 @@ impl Files {
     }
 
     fn start_api_server(&self) -> (Process, Api) {
+        // Each cluster has Service addresses of its own, so that operators can listen there on the same ports.
+        let [high, low] = self.api_port.to_be_bytes();
         let mut command = program("kube-apiserver");
         command.current_dir(self.scratch.join("")).args([
             &format!("--etcd-servers={}", self.etcd_url),
@@ -89,7 +96,7 @@ impl Files {
             "--service-account-issuer=https://localhost",
             "--service-account-key-file=accounts.pub",
             "--service-account-signing-key-file=accounts.key",
-            "--service-cluster-ip-range=127.96.0.0/24",
+            &format!("--service-cluster-ip-range=127.{high}.{low}.0/24"),
             "--enable-admission-plugins=OwnerReferencesPermissionEnforcement",
             "--audit-policy-file=audit.json",
             "--audit-log-path=audit.log",
@@ -177,6 +184,10 @@ impl Cluster {
 
     pub fn helm(&self, args: &[&str]) -> Result<String, String> {
         process::run(self.tool("helm").args(args), "")
+    }
+
+    pub fn has_helm_3(&self) -> bool {
+        self.helm(&["version", "--short"]).unwrap().starts_with("v3.")
     }
 
     pub fn create_namespace(&self, name: &str) {
