@@ -35,8 +35,10 @@ webhook:
   enabled: true
   # Of the container and of its Service.
   port: 9443
-  # After this, the policy is let through to the loop.
+  # After this, failurePolicy decides.
   timeoutSeconds: 5
+  # When the webhook gives no answer. Ignore: the policy is stored, and the loop checks it. Fail: the apply fails.
+  failurePolicy: Ignore
 
 http:
   # Serves /healthz, /readyz and /metrics.
@@ -47,6 +49,18 @@ serviceMonitor:
   enabled: false
   interval: 30s
   labels: {}
+
+prometheusRule:
+  # The alerts in alerts.yaml. Needs the Prometheus Operator's CRDs.
+  enabled: false
+  # Of the PrometheusRule, for Prometheus' ruleSelector.
+  labels: {}
+  # Label matchers for this release's metrics, such as 'job="odrl"'. Empty: those that its ServiceMonitor gives.
+  selector: ""
+  # Longer than your slowest rollout.
+  notReadyFor: 15m
+  # The names of alerts to leave out.
+  disabled: []
 
 log:
   # text or json.
@@ -72,6 +86,13 @@ securityContext:
   readOnlyRootFilesystem: true
   capabilities:
     drop: [ALL]
+
+# More environment variables, as in a container's env: HTTPS_PROXY and NO_PROXY, for example.
+extraEnv: []
+
+# For a control plane that cannot reach pod addresses. Each replica then needs a node where http.port and webhook.port
+# are free, and the namespace must allow the privileged Pod Security level.
+hostNetwork: false
 
 # Replaces the name of every object.
 fullnameOverride: ""

@@ -241,7 +241,8 @@ spec:
             - --http-port=8080
             - --log-format=text
             - --log-level=info
-            - --webhook=odrl-operator-webhook
+            - --webhook
+            - odrl-operator-webhook
             - --webhook-port=9443
           env:
             - name: POD_NAME

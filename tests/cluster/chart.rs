@@ -37,7 +37,7 @@ fn the_chart_has_the_crates_version() {
 
 #[test]
 fn rendering_twice_gives_the_same_bytes() {
-    let values = "replicas=2,serviceMonitor.enabled=true,watchNamespaces={a,b}";
+    let values = "replicas=2,serviceMonitor.enabled=true,prometheusRule.enabled=true,watchNamespaces={a,b}";
     let rendered = render(values).unwrap();
     assert!(rendered.contains("kind: ServiceMonitor") && rendered.contains("Prune=false,Delete=false"));
     assert_eq!(render(values).unwrap(), rendered);
@@ -50,6 +50,10 @@ fn a_misspelt_value_is_refused() {
         ("webhook.enable=false", "enable"),
         ("resources.limit.cpu=1", "limit"),
         ("log.format=xml", "format"),
+        ("webhook.failurePolicy=fail", "failurePolicy"),
+        ("extraEnv[0].name=A,extraEnv[0].valeu=b", "valeu"),
+        ("prometheusRule.notReadyFor=soon", "notReadyFor"),
+        ("prometheusRule.enabled=true,prometheusRule.disabled={OdrlPolicyStaled}", "OdrlPolicyStaled"),
     ] {
         assert!(render(values).unwrap_err().contains(key), "{values}");
     }
@@ -67,4 +71,11 @@ fn every_optional_value_gives_objects_that_the_api_server_accepts() {
 
     let bare = render("webhook.enabled=false,rbac.aggregate=false,watchNamespaces={a}").unwrap();
     assert!(!bare.contains("ClusterRole") && !bare.contains("secrets") && !bare.contains("--webhook"));
+}
+
+/// As after `helm upgrade --reuse-values` from a chart that lacked them.
+#[test]
+fn later_values_may_be_absent() {
+    let absent = "prometheusRule=null,extraEnv=null,hostNetwork=null,webhook.failurePolicy=null";
+    assert_eq!(render(absent).unwrap(), render("replicas=1").unwrap());
 }

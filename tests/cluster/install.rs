@@ -8,7 +8,8 @@ use crate::fixtures::BINARY;
 use crate::release::Release;
 use crate::support::api::path;
 use crate::support::cluster::Cluster;
-use crate::support::until;
+use crate::support::process::Scratch;
+use crate::support::{project_file, until};
 
 const NAME: &str = "odrl-operator";
 
@@ -57,11 +58,15 @@ fn helm_installs_upgrades_and_uninstalls_around_the_policies() {
     let crd = path("CustomResourceDefinition", "", "odrlpolicies.odrl-operator.dev");
     cluster.kubectl(&["annotate", "crd", "--all", "kustomize.toolkit.fluxcd.io/prune-"], "").unwrap();
     release.upgrade(&["--set=replicas=2"]).unwrap();
-    assert_eq!(
-        cluster.api.get(&crd)["metadata"]["annotations"]["kustomize.toolkit.fluxcd.io/prune"],
-        "disabled",
-        "the CRD is upgraded"
-    );
+    if cluster.has_helm_3() {
+        // It writes to a CRD only what differs between two releases.
+        assert!(
+            cluster.helm(&["get", "manifest", NAME, "-n", NAME]).unwrap().contains("kind: CustomResourceDefinition")
+        );
+    } else {
+        let annotations = &cluster.api.get(&crd)["metadata"]["annotations"];
+        assert_eq!(annotations["kustomize.toolkit.fluxcd.io/prune"], "disabled", "the CRD is upgraded");
+    }
     assert_eq!(release.get("Secret", "-webhook")["data"], certificate);
     cluster.kubectl(&["get", "poddisruptionbudget", NAME, "-n", NAME], "").unwrap();
 
@@ -97,7 +102,7 @@ fn kustomize_installs_and_is_removed_and_the_chart_takes_over_its_crd() {
     cluster.kubectl(&["apply", "-k", "deploy"], "").unwrap();
     cluster.await_crd();
     cluster.start_controllers();
-    let release = Release { cluster: cluster.clone(), name: NAME.to_owned() };
+    let release = Release::kustomized(&cluster, "");
     let app = App::without_operator(&cluster);
     let replica = release.start("a");
     exercise(&app);
@@ -112,7 +117,23 @@ fn kustomize_installs_and_is_removed_and_the_chart_takes_over_its_crd() {
 
     // The CRD is now one that was applied by hand.
     assert!(release.upgrade(&[]).unwrap_err().contains("invalid ownership metadata"));
-    release.upgrade(&["--take-ownership", "--force-conflicts"]).unwrap();
+    let adopt =
+        if cluster.has_helm_3() { &["--take-ownership"][..] } else { &["--take-ownership", "--force-conflicts"] };
+    release.upgrade(adopt).unwrap();
     cluster.helm(&["uninstall", NAME, "-n", NAME, "--wait"]).unwrap();
     assert_eq!(stored(&app), before);
+}
+
+#[test]
+fn an_overlay_with_a_prefix_gives_a_working_operator() {
+    let (cluster, overlay) = (Arc::new(Cluster::start()), Scratch::new());
+    // Kustomize takes no absolute path for a base.
+    std::os::unix::fs::symlink(project_file("deploy"), overlay.join("base")).unwrap();
+    overlay.write("kustomization.yaml", "{ resources: [base], namePrefix: team- }");
+    cluster.kubectl(&["apply", "-k", overlay.join("").to_str().unwrap()], "").unwrap();
+    cluster.await_crd();
+    cluster.start_controllers();
+    let replica = Release::kustomized(&cluster, "team-").start("a");
+    exercise(&App::without_operator(&cluster));
+    assert!(!replica.process.log().contains("forbidden"));
 }

@@ -11,8 +11,10 @@ mod meddler;
 mod release;
 
 mod admission;
+mod alerts;
 mod at_rest;
 mod chart;
+mod chart_values;
 mod conflicts;
 mod deletion;
 mod drift;

@@ -16,8 +16,9 @@ pub const CHART: &str = "charts/odrl-operator";
 
 pub struct Release {
     pub cluster: Arc<Cluster>,
-    /// Of the release, of its namespace and of its Deployment.
+    /// Of the release and of its Deployment.
     pub name: String,
+    pub namespace: String,
 }
 
 pub struct Replica {
@@ -30,11 +31,21 @@ impl Replica {
     pub fn metric(&self, start: &str) -> f64 {
         http::metric(&self.host, self.http_port, start)
     }
+
+    pub fn scrape(&self) -> String {
+        http::get(&self.host, self.http_port, "/metrics").unwrap()
+    }
 }
 
 impl Release {
+    /// What `deploy/` installs, renamed with `prefix`.
+    pub fn kustomized(cluster: &Arc<Cluster>, prefix: &str) -> Self {
+        Self { cluster: cluster.clone(), name: format!("{prefix}odrl-operator"), namespace: "odrl-operator".to_owned() }
+    }
+
+    /// Into a new namespace of the same name.
     pub fn install(cluster: &Arc<Cluster>, name: &str, args: &[&str]) -> Self {
-        let release = Self { cluster: cluster.clone(), name: name.to_owned() };
+        let release = Self { cluster: cluster.clone(), name: name.to_owned(), namespace: name.to_owned() };
         cluster.create_namespace(name);
         cluster.kubectl(&["label", "namespace", name, "pod-security.kubernetes.io/enforce=restricted"], "").unwrap();
         release.upgrade(args).unwrap();
@@ -49,12 +60,13 @@ impl Release {
 
     pub fn upgrade(&self, args: &[&str]) -> Result<String, String> {
         let ports = format!("--set=http.port={},webhook.port={}", free_port(), free_port());
-        self.cluster
-            .helm(&[&["upgrade", "--install", &self.name, CHART, "--namespace", &self.name, &ports], args].concat())
+        self.cluster.helm(
+            &[&["upgrade", "--install", &self.name, CHART, "--namespace", &self.namespace, &ports], args].concat(),
+        )
     }
 
     pub fn url(&self, kind: &str, suffix: &str) -> String {
-        let namespace = if kind.starts_with("Validating") { "" } else { &self.name };
+        let namespace = if kind.starts_with("Validating") { "" } else { &self.namespace };
         path(kind, namespace, &format!("{}{suffix}", self.name))
     }
 
@@ -63,7 +75,7 @@ impl Release {
     }
 
     pub fn can(&self, request: &str) -> bool {
-        let user = format!("--as=system:serviceaccount:{0}:{0}", self.name);
+        let user = format!("--as=system:serviceaccount:{}:{}", self.namespace, self.name);
         let args: Vec<_> = ["auth", "can-i", &user].into_iter().chain(request.split(' ')).collect();
         self.cluster.kubectl(&args, "").is_ok()
     }
@@ -81,15 +93,15 @@ impl Release {
         let mut command = Command::new(BINARY);
         command.args(items("args").map(|arg| arg.as_str().unwrap())).env("ODRL_OPERATOR_BIND_ADDRESS", host);
         for variable in items("env") {
-            let value = match variable["valueFrom"]["fieldRef"]["fieldPath"].as_str().unwrap() {
-                "metadata.name" => pod,
-                "metadata.namespace" => &self.name,
-                other => panic!("{other}"),
+            let value = match variable["valueFrom"]["fieldRef"]["fieldPath"].as_str() {
+                Some("metadata.name") => pod,
+                Some("metadata.namespace") => &self.namespace,
+                _ => variable["value"].as_str().unwrap(),
             };
             command.env(variable["name"].as_str().unwrap(), value);
         }
         let account = spec["serviceAccountName"].as_str().unwrap();
-        let token = self.cluster.kubectl(&["create", "token", account, "--namespace", &self.name], "").unwrap();
+        let token = self.cluster.kubectl(&["create", "token", account, "--namespace", &self.namespace], "").unwrap();
         let kubeconfig = self.cluster.files.write_kubeconfig(&format!("{}-{pod}", self.name), token.trim());
         let mut process = self.cluster.spawn(&mut command, &kubeconfig);
 

@@ -5,6 +5,13 @@ kind: Deployment
 {{ include "odrl-operator.metadata" (list . $name .Release.Namespace) }}
 spec:
   replicas: {{ .Values.replicas }}
+  {{- if .Values.hostNetwork }}
+  # An old pod goes first: with no node to spare, a new one would wait forever for its ports.
+  strategy:
+    rollingUpdate:
+      maxSurge: 0
+      maxUnavailable: 1
+  {{- end }}
   selector:
     matchLabels:
       {{- include "odrl-operator.selectorLabels" . | nindent 6 }}
@@ -18,6 +25,10 @@ spec:
       {{- end }}
     spec:
       serviceAccountName: {{ include "odrl-operator.serviceAccountName" . }}
+      {{- if .Values.hostNetwork }}
+      hostNetwork: true
+      dnsPolicy: ClusterFirstWithHostNet
+      {{- end }}
       securityContext:
         {{- toYaml .Values.podSecurityContext | nindent 8 }}
       containers:
@@ -35,7 +46,9 @@ spec:
             - --log-format={{ .Values.log.format }}
             - --log-level={{ .Values.log.level }}
             {{- if .Values.webhook.enabled }}
-            - --webhook={{ include "odrl-operator.webhookName" . }}
+            {{- /* An argument of its own, which kustomize can rename. */}}
+            - --webhook
+            - {{ include "odrl-operator.webhookName" . }}
             - --webhook-port={{ .Values.webhook.port }}
             {{- end }}
             {{- range .Values.watchNamespaces }}
@@ -50,6 +63,9 @@ spec:
               valueFrom:
                 fieldRef:
                   fieldPath: metadata.namespace
+            {{- with .Values.extraEnv }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
           ports:
             - name: http
               containerPort: {{ .Values.http.port }}

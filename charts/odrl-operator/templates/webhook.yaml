@@ -24,8 +24,18 @@ webhooks:
   - name: policies.odrl-operator.dev
     admissionReviewVersions: [v1]
     sideEffects: None
+    {{- if eq (.Values.webhook.failurePolicy | default "Ignore") "Fail" }}
+    failurePolicy: Fail
+    # The webhook allows any other update, so those need not fail while it is down.
+    matchConditions:
+      - name: new-policy-or-server
+        expression: >-
+          request.operation == 'CREATE' || ['policy', 'server'].exists(field,
+          field in object.spec ? !(field in oldObject.spec) || object.spec[field] != oldObject.spec[field] : field in oldObject.spec)
+    {{- else }}
     # The loop checks every policy again.
     failurePolicy: Ignore
+    {{- end }}
     timeoutSeconds: {{ .Values.webhook.timeoutSeconds }}
     # The operator adds the caBundle.
     clientConfig:
