@@ -1,22 +1,19 @@
-apiVersion: helm.toolkit.fluxcd.io/v2
-kind: HelmRelease
+apiVersion: kustomize.toolkit.fluxcd.io/v1
+kind: Kustomization
 metadata:
   name: odrl-operator
   namespace: flux-system
 spec:
   interval: 10m
-  releaseName: odrl-operator
-  targetNamespace: odrl-operator
-  install:
-    createNamespace: true
-  chart:
-    spec:
-      chart: charts/odrl-operator
-      reconcileStrategy: Revision
-      sourceRef:
-        kind: GitRepository
-        name: odrl-operator
-  values:
-    image:
+  sourceRef:
+    kind: GitRepository
+    name: odrl-operator
+  path: deploy
+  images:
+    - name: odrl-operator
       # Fill in where you pushed the image.
-      repository: YOUR-IMAGE
+      newName: YOUR-IMAGE
+  # The CRD is marked against this, so the policies stay.
+  prune: true
+  wait: true
+  timeout: 5m
