@@ -1,7 +1,12 @@
-.PHONY: demo cluster test bench lint generate cluster-tools demo-build
+.PHONY: demo cluster test test-alerts test-flux bench lint generate cluster-tools flux-tools helm demo-build
 
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 OPERATOR := $(TARGET)/debug/odrl-operator
+
+# KUBERNETES_VERSION and HELM_VERSION choose other versions than the pinned ones. Each choice has a folder of its own.
+VERSIONS := $(KUBERNETES_VERSION:%=-kubernetes-%)$(HELM_VERSION:%=-helm-%)
+export CLUSTER_BIN ?= target/cluster/bin$(VERSIONS)
+CONTROL_PLANE := etcd kube-apiserver kube-controller-manager kubectl
 
 demo: demo-build
 	@$(TARGET)/debug/examples/demo $(OPERATOR)
@@ -13,25 +18,38 @@ test: cluster-tools
 	cargo test --locked
 	cargo test --locked --test cluster -- --test-threads=4
 
+test-alerts: helm
+	tests/alerts/run
+
+test-flux: flux-tools
+	cargo test --locked --test flux -- --test-threads=2
+
 bench: cluster-tools
 	cargo bench --locked
 
-lint: cluster-tools
+lint: helm
 	cargo fmt --check
-	cargo clippy --locked --all-targets --test cluster -- -D warnings
-	shellcheck src/probe/odrl-probe.sh .ci/run deploy/generate tests/cluster-tools/build
+	cargo clippy --locked --all-targets --test cluster --test flux -- -D warnings
+	shellcheck src/probe/odrl-probe.sh .ci/run deploy/generate tests/alerts/run tests/cluster-tools/build
 	yamllint --strict .
 	actionlint .github/workflows/*.yaml deploy/github/*.yaml
 	hadolint Dockerfile
-	target/cluster/bin/helm lint --strict charts/odrl-operator
+	$(CLUSTER_BIN)/helm lint --strict charts/odrl-operator
 	sed -n 's/^    //p' deploy/argocd/health-patch.yaml | luacheck - --std lua51 --read-globals obj
 
-generate: cluster-tools
+generate: helm
 	cargo build --locked
 	deploy/generate $(OPERATOR)
 
 cluster-tools:
-	@tests/cluster-tools/build
+	@tests/cluster-tools/build $(CONTROL_PLANE) helm
 
-demo-build: cluster-tools
+flux-tools:
+	@tests/cluster-tools/build $(CONTROL_PLANE) source-controller kustomize-controller
+
+helm:
+	@tests/cluster-tools/build helm
+
+demo-build:
+	@tests/cluster-tools/build $(CONTROL_PLANE)
 	cargo build --locked --bins --example demo
