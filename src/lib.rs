@@ -2,6 +2,7 @@
 //!
 //! The product is the `odrl-operator` binary. The library offers the compiler alone.
 
+mod access;
 mod acl;
 mod api;
 mod cli;
@@ -24,6 +25,7 @@ mod probe;
 mod rdf;
 mod review;
 mod services;
+mod setup;
 mod sparql;
 #[cfg(test)]
 mod testing;

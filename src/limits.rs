@@ -1,6 +1,8 @@
 //! Bounds on what is read, so that no input can exhaust time, memory or the stack.
 //! `docs/limits.md` states each one.
 
+use std::time::Duration;
+
 const KIB: usize = 1024;
 const MIB: usize = KIB * KIB;
 
@@ -34,12 +36,33 @@ pub const QUERY_WORK: usize = 200_000;
 pub const GRANTS: usize = 20_000;
 /// Combinations of collection, class and predicate.
 pub const SHAPES: usize = 100_000;
-/// Classes compared in search of an ambiguous write order, after which that warning is no longer looked for.
-pub const WRITE_ORDER_WORK: usize = 2_000_000;
-/// Shapes tried by `diff` to see where writes go, after which it says that it cannot tell.
-pub const ROUTING_WORK: usize = 20_000_000;
-/// Write grants that are compared in pairs by `import` and `explain`.
-pub const COMPARED_WRITERS: usize = 2_000;
+/// Steps for the warnings that compare graphs, writers or queries, after which those are no longer looked for.
+pub const WARNING_WORK: usize = 2_000_000;
+/// Steps by `diff` to see where writes go, after which it says that it cannot tell.
+pub const ROUTING_WORK: usize = 10_000_000;
+/// Shapes compared by `diff` to see what is gained and lost, after which it says the same.
+pub const COMPARING_WORK: usize = 1_000_000;
+/// Steps in search of groups that can be joined by writing.
+pub const JOINING_WORK: usize = 5_000_000;
+pub const GUARANTEES: usize = 100;
+/// Steps for all of a policy's guarantees, after which it is refused.
+pub const GUARANTEE_WORK: usize = 50_000_000;
+/// Bytes of the classes and predicates that one report lists, after which it counts them.
+pub const LISTED_BYTES: usize = 4 * MIB;
+/// Of a table of `explain`. A larger one becomes a list.
+pub const TABLE_CELLS: usize = 20_000;
+
+/// In the data of `can` and `test`.
+pub const DATA_QUADS: usize = 100_000;
+/// In one request of theirs.
+pub const REQUEST_TRIPLES: usize = 1_000;
+/// For all the requests of one call. A step is a triple tried against a shape.
+pub const ASKING_WORK: usize = 100_000_000;
+/// For all the queries of one session.
+pub const SESSION_TIME: Duration = Duration::from_millis(1500);
+pub const SESSION_ROWS: usize = 10_000;
+/// By which the process may grow while those queries run.
+pub const SESSION_BYTES: usize = 128 * MIB;
 /// Kubernetes' limit for the values of a ConfigMap.
 pub const CONFIG_MAP_BYTES: usize = MIB;
 /// Less room for the key.

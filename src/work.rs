@@ -15,7 +15,8 @@ pub const FINDING: usize = 10_000;
 pub const OMITTED_FINDING: usize = 100;
 const GRANT: usize = 200;
 const SHAPE: usize = 200;
-const COMPARED_CLASS: usize = 5;
+/// Of an [`Allowance`].
+pub const SEARCH_STEP: usize = 2;
 
 /// What one call may spend. It grows with what the call has read.
 #[derive(Default)]
@@ -42,14 +43,13 @@ impl Budget {
     }
 }
 
-/// Of multiplying the policy out and comparing its writers, each as far as its limit lets it go.
+/// Of multiplying the policy out, as far as the limits let it go.
 pub fn of_lowering(policy: &Policy) -> usize {
-    let (mut grants, mut writers, mut shapes, mut bytes) = (0_usize, 0_usize, 0_usize, 0_usize);
+    let (mut grants, mut shapes, mut bytes) = (0_usize, 0_usize, 0_usize);
     for rule in &policy.rules {
         let pairs = rule.assignees.len().saturating_mul(rule.targets.len());
         let combinations = pairs.saturating_mul(rule.scopes.len().max(1)).min(limits::GRANTS);
         grants += combinations;
-        writers += if rule.write { combinations } else { 0 };
         bytes += combinations * rule.scopes.iter().map(|scope| scope.len()).max().unwrap_or_default();
     }
     for asset in policy.collections.iter().flat_map(|collection| policy.assets_of(collection)) {
@@ -64,9 +64,25 @@ pub fn of_lowering(policy: &Policy) -> usize {
             break;
         }
     }
-    let compared = writers.saturating_mul(shapes + writers).min(limits::WRITE_ORDER_WORK);
-    grants.min(limits::GRANTS) * GRANT
-        + shapes.min(limits::SHAPES) * SHAPE
-        + compared * COMPARED_CLASS
-        + bytes.min(limits::INPUT_BYTES)
+    grants.min(limits::GRANTS) * GRANT + shapes.min(limits::SHAPES) * SHAPE + bytes.min(limits::INPUT_BYTES)
+}
+
+/// What one search may still do.
+pub struct Allowance(usize);
+
+impl Allowance {
+    pub fn of(limit: usize) -> Self {
+        Self(limit)
+    }
+
+    /// None once it has run out, and from then on.
+    pub fn spend(&mut self, amount: usize) -> Option<()> {
+        let left = self.0.checked_sub(amount).filter(|left| *left > 0);
+        self.0 = left.unwrap_or_default();
+        left.map(drop)
+    }
+
+    pub fn left(&self) -> usize {
+        self.0
+    }
 }

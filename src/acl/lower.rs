@@ -1,13 +1,15 @@
 //! From the ODRL model to the ACL.
 
 use super::grants::{self, MergedGrant};
-use super::{Acl, Grant, Graph, Group, Members, Predicates, Rights, Shape, warnings};
+use super::{Acl, Grant, Graph, Group, Members, Origins, Predicates, Rights, Rule, Shape, warnings};
+use crate::api::Server;
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
+use crate::limits;
 use crate::odrl::{self, Asset, Collection, Policy};
-use crate::{limits, rdf};
+use crate::rdf::{self, vocab};
 
 /// Gives nothing for a policy with errors, but still adds its warnings.
-pub fn lower(policy: &Policy, graph: &rdf::Graph, report: &mut Report) -> Option<Acl> {
+pub fn lower(policy: &Policy, source: &rdf::Graph, server: &Server, report: &mut Report) -> Option<(Acl, Origins)> {
     let grants = grants::merge(policy);
     if let Some(excess) = excess(policy, &grants) {
         report.add(Diagnostic::new(
@@ -15,11 +17,6 @@ pub fn lower(policy: &Policy, graph: &rdf::Graph, report: &mut Report) -> Option
             Place::Whole,
             format!("the policy multiplies out to {excess}"),
         ));
-        return None;
-    }
-    let graphs: Vec<Graph> = policy.collections.iter().map(|collection| lower_graph(policy, collection)).collect();
-    warnings::check(policy, &graphs, &grants, graph, report);
-    if report.has_errors() {
         return None;
     }
     let groups = grants::by_party(&grants).filter_map(|(party, grants)| {
@@ -32,8 +29,26 @@ pub fn lower(policy: &Policy, graph: &rdf::Graph, report: &mut Report) -> Option
         };
         Some(Group { name: party.name.clone(), members, grants: grants.iter().filter_map(lower_grant).collect() })
     });
-    let names = policy.collections.iter().map(|collection| collection.name.clone());
-    Some(Acl { groups: groups.collect(), graphs: names.zip(graphs).collect() })
+    let graphs = policy.collections.iter().map(|it| (it.name.clone(), lower_graph(policy, it)));
+    let acl = Acl { groups: groups.collect(), graphs: graphs.collect() };
+    warnings::check(&acl, server, policy, &grants, source, report);
+    (!report.has_errors()).then(|| (acl, origins(policy, source)))
+}
+
+fn origins(policy: &Policy, source: &rdf::Graph) -> Origins {
+    let mut origins = Origins::new(source.prefixes());
+    origins.group_lines = policy.parties.iter().map(|party| (party.name.clone(), party.at.line as usize)).collect();
+    for rule in &policy.rules {
+        let Some(rights) = Rights::new(rule.read, rule.write) else { continue };
+        let iri = source.iri(rule.at.subject).map(|iri| iri.strip_prefix(vocab::RELATIVE).unwrap_or(iri).to_owned());
+        origins.rules.push(Rule { iri, line: rule.at.line as usize, rights });
+        for party in rule.assignees.iter().filter_map(|assignee| policy.parties.get(*assignee)) {
+            for collection in rule.targets.iter().filter_map(|target| policy.collections.get(*target)) {
+                origins.grants(&party.name, &collection.name, rule.scopes.iter().copied());
+            }
+        }
+    }
+    origins
 }
 
 fn owned<'a, T: FromIterator<String>>(texts: impl IntoIterator<Item = &'a &'a str>) -> T {

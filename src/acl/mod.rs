@@ -1,14 +1,14 @@
 //! What sparql-parser enforces: groups, graphs and the grants between them.
 
-mod contests;
 mod grants;
 mod lower;
+mod origins;
 mod warnings;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-pub use contests::{Contest, Writer};
 pub use lower::lower;
+pub use origins::{Origins, Rule};
 
 pub use crate::odrl::Direction;
 
@@ -37,6 +37,11 @@ pub enum Members {
 }
 
 impl Members {
+    pub fn queries(&self) -> impl Iterator<Item = &String> {
+        let queries = if let Self::Query { queries, .. } = self { Some(queries) } else { None };
+        queries.into_iter().flatten()
+    }
+
     pub fn parameters(&self) -> &[String] {
         match self {
             Self::Query { parameters, .. } => parameters,
@@ -94,7 +99,7 @@ impl Rights {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Graph {
     /// A group's parameter values are appended to it.
     pub iri: String,
@@ -120,12 +125,29 @@ pub enum Predicates {
 }
 
 impl Predicates {
+    /// `None` stands for a predicate that no shape names.
+    pub fn allows(&self, predicate: Option<&str>) -> bool {
+        match self {
+            Self::Any => true,
+            Self::Only(iri) => predicate == Some(iri),
+            Self::Except(excluded) => predicate.is_none_or(|iri| !excluded.contains(iri)),
+        }
+    }
+
     pub fn named(&self) -> Vec<&str> {
         match self {
             Self::Any => Vec::new(),
             Self::Only(iri) => vec![iri],
             Self::Except(excluded) => excluded.iter().map(String::as_str).collect(),
         }
+    }
+}
+
+impl Graph {
+    /// Its shapes and the predicates that they name: a measure of the work of reading them.
+    pub fn size(&self) -> usize {
+        let excluded = |shape: &Shape| if let Predicates::Except(all) = &shape.predicates { all.len() } else { 0 };
+        self.shapes.iter().map(|shape| 1 + excluded(shape)).sum()
     }
 }
 

@@ -32,6 +32,11 @@ pub fn crd() -> Value {
     let spec = format!("{root}/properties/spec/properties");
     let rule = json!({ "rule": "self != 'config.lisp'", "message": "config.lisp cannot include itself" });
     set(&format!("{spec}/server/properties/include/items"), "x-kubernetes-validations", json!([rule]));
+    let rule = json!({
+        "rule": "[has(self.graph), has(self.graphPrefix), has(self.class)].exists_one(given, given)",
+        "message": "needs exactly one of graph, graphPrefix and class",
+    });
+    set(&format!("{spec}/guarantees/items"), "x-kubernetes-validations", json!([rule]));
     set(
         &format!("{spec}/allowWarnings/items"),
         "enum",

@@ -32,6 +32,11 @@ pub struct OdrlPolicySpec {
     #[serde(default, skip_serializing_if = "is_default")]
     pub server: Server,
 
+    /// Claims about every possible caller. A policy that breaks one is refused. They change nothing in config.lisp.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(length(max = 100))]
+    pub guarantees: Vec<Guarantee>,
+
     /// The ConfigMap to write, with the key config.lisp. The policy's own name by default. Immutable.
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(length(max = 253), pattern(r"^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$"))]
@@ -52,6 +57,49 @@ pub struct OdrlPolicySpec {
     /// Codes of warnings that are deliberate, and are not to be reported.
     #[serde(default, skip_serializing_if = "is_default")]
     pub allow_warnings: Vec<String>,
+}
+
+/// Only these groups, and requests with these scopes, have this access. With neither, nobody has.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Guarantee {
+    /// Read or Write.
+    pub access: Right,
+
+    /// The IRI of the graph that it is about. Give one of graph, graphPrefix and class.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub graph: Option<String>,
+
+    /// It is about every graph whose IRI starts with this.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub graph_prefix: Option<String>,
+
+    /// It is about this class, wherever that may be stored. The policy's prefixes may be used.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub class: Option<String>,
+
+    /// The names of the groups that may have the access, with any scope or none.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub groups: Vec<String>,
+
+    /// The scopes under which any group may have the access.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub scopes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize, JsonSchema)]
+pub enum Right {
+    Read,
+    Write,
+}
+
+impl Right {
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::Read => "read",
+            Self::Write => "write",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]

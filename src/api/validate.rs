@@ -2,7 +2,7 @@
 
 use super::OdrlPolicySpec;
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
-use crate::text;
+use crate::{limits, text};
 
 pub fn validate(spec: &OdrlPolicySpec, report: &mut Report) {
     let server = &spec.server;
@@ -44,6 +44,16 @@ pub fn validate(spec: &OdrlPolicySpec, report: &mut Report) {
     for (index, file) in server.include.iter().enumerate().filter(|(_, file)| !is_includable(file)) {
         let help = "use a plain file name that ends in .lisp, other than config.lisp";
         refuse(format!("server.include[{index}]"), &format!("is {}", text::quoted(file)), help);
+    }
+    if spec.guarantees.len() > limits::GUARANTEES {
+        let problem = format!("has more than {} entries", limits::GUARANTEES);
+        refuse("guarantees".to_owned(), &problem, "join some of them under a graphPrefix");
+    }
+    for (index, it) in spec.guarantees.iter().enumerate() {
+        if [&it.graph, &it.graph_prefix, &it.class].into_iter().flatten().count() != 1 {
+            let help = "write a guarantee for each graph, prefix or class";
+            refuse(format!("guarantees[{index}]"), "needs exactly one of graph, graphPrefix and class", help);
+        }
     }
     if spec.config_map_name.as_deref().is_some_and(|name| !is_object_name(name)) {
         refuse("configMapName".to_owned(), "is not a valid name", "use lower-case letters, digits, `-` and `.`");

@@ -1,11 +1,11 @@
-//! The input of `diff` and `explain`: a policy, a manifest or a `config.lisp`.
+//! The input of `diff`, `explain`, `can` and `test`: a policy, a manifest or a `config.lisp`.
 
 use std::path::Path;
 
 use super::{Exit, files};
-use crate::acl::Acl;
-use crate::api::Server;
+use crate::compiler::Compiled;
 use crate::diagnostic::{Code, Report};
+use crate::setup::Setup;
 use crate::{import, input};
 
 fn is_lisp(path: &Path, text: &str) -> bool {
@@ -19,13 +19,13 @@ fn starts_as_lisp(text: &str) -> bool {
 }
 
 /// Warnings are for `check`, except those about code that is not looked at.
-pub fn read(path: &Path, name: Option<&str>) -> Result<(Acl, Server), Exit> {
+pub fn read(path: &Path, name: Option<&str>) -> Result<Setup, Exit> {
     let text = files::read_text(path)?;
     if is_lisp(path, &text) {
         let mut report = Report::allowing(Code::warnings().filter(|code| *code != Code::NotCarriedOver).collect());
         let loaded = import::load(&text, &mut report);
         files::show_report(&report, path, &text);
-        return loaded.map(|loaded| (loaded.acl, loaded.server)).ok_or(Exit::Refused);
+        return loaded.map(|loaded| Setup { file: files::label(path), ..loaded.setup }).ok_or(Exit::Refused);
     }
     let quiet: Vec<_> = Code::warnings().collect();
     let checked = files::only_policy(
@@ -33,5 +33,6 @@ pub fn read(path: &Path, name: Option<&str>) -> Result<(Acl, Server), Exit> {
         input::check_text(&files::label(path), text, &quiet, &mut input::Bundle::default()),
         name,
     )?;
-    Ok((files::accept(checked.outcome)?.acl, checked.spec.server))
+    let Compiled { acl, origins, guarantees, .. } = files::accept(checked.outcome)?;
+    Ok(Setup { file: files::label(path), acl, server: checked.spec.server, guarantees, origins, skipped: Vec::new() })
 }

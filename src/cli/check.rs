@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
+use super::report::{self, Format};
 use super::search::{self, Holds};
 use super::{Exit, files};
-use crate::diagnostic::{Code, Diagnostic, Finding, Severity};
+use crate::diagnostic::{Code, Severity};
 use crate::input::{self, Bundle, Checked, Judgement};
 use crate::text::{counted, some_of};
 
@@ -23,14 +24,6 @@ pub struct Args {
     format: Format,
     #[command(flatten)]
     allow: files::Allow,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    Human,
-    Json,
-    /// Annotations for GitHub Actions
-    Github,
 }
 
 pub fn run(args: &Args) -> Result<(), Exit> {
@@ -79,14 +72,11 @@ pub fn run(args: &Args) -> Result<(), Exit> {
             checked.iter().for_each(|checked| files::show_findings(&checked.outcome));
             of_workloads.iter().for_each(files::show_finding);
         }
-        Format::Github => files::print(&findings().map(annotation).collect::<String>())?,
+        Format::Github => report::print_annotations(findings())?,
         Format::Json => {
-            let diagnostics: Value = findings().map(as_json).collect();
-            let report = json!({
-                "policies": checked.len(), "errors": errors, "warnings": warnings, "omitted": omitted,
-                "diagnostics": diagnostics,
-            });
-            files::print(&format!("{report:#}\n"))?;
+            let counts =
+                json!({ "policies": checked.len(), "errors": errors, "warnings": warnings, "omitted": omitted });
+            report::print_json(counts, findings())?;
         }
     }
     if !matches!(args.format, Format::Json) {
@@ -99,22 +89,4 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         None if errors > 0 || (args.deny_warnings && warnings > 0) => Err(Exit::Refused),
         None => Ok(()),
     }
-}
-
-fn as_json(finding: &Finding) -> Value {
-    let Diagnostic { code, message, resource, effect, help, .. } = &finding.diagnostic;
-    json!({
-        "severity": finding.severity().name(), "code": code.name(),
-        "file": finding.file, "line": finding.line, "source": finding.quote, "resource": resource,
-        "message": message, "effect": effect, "help": help,
-    })
-}
-
-fn annotation(finding: &Finding) -> String {
-    let Diagnostic { code, message, effect, help, .. } = &finding.diagnostic;
-    let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
-    let file = data(finding.file.trim_start_matches("./")).replace(':', "%3A").replace(',', "%2C");
-    let line = finding.line.map(|line| format!(",line={line}")).unwrap_or_default();
-    let text = data(&format!("{message}\nnote: {effect}\nhelp: {help}"));
-    format!("::{} file={file}{line},title={}::{text}\n", finding.severity().name(), code.name())
 }

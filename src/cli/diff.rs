@@ -35,16 +35,13 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         if path == Path::new("/dev/null") {
             return Ok(Default::default());
         }
-        any_acl::read(path, args.name.as_deref()).map_err(|exit| match exit {
-            Exit::Refused => Exit::Trouble(format!("{} is refused, so it cannot be compared", files::label(path))),
-            trouble @ Exit::Trouble(_) => trouble,
-        })
+        any_acl::read(path, args.name.as_deref()).map_err(|exit| exit.or_trouble(path, "compared"))
     };
     let (old, new) = (side(&args.old)?, side(&args.new)?);
-    let changes = review::changes((&old.0, &old.1), (&new.0, &new.1));
+    let changes = review::changes(&old, &new);
     files::print(&match args.format {
-        Format::Text => review::diff_document(&changes).text(files::terminal_width()),
-        Format::Markdown => review::diff_document(&changes).markdown(),
+        Format::Text => review::diff_document(&changes, &old, &new).text(files::terminal_width()),
+        Format::Markdown => review::diff_document(&changes, &old, &new).markdown(),
         Format::Json => format!("{:#}\n", review::diff_json(&changes)),
     })?;
     if changes.is_empty() { Ok(()) } else { Err(Exit::Refused) }

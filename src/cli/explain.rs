@@ -32,8 +32,8 @@ enum Format {
 }
 
 pub fn run(args: &Args) -> Result<(), Exit> {
-    let (acl, _) = any_acl::read(&args.file, args.name.as_deref())?;
-    let selection = Selection::new(acl, args.group.as_deref(), args.graph.as_deref()).map_err(Exit::Trouble)?;
+    let setup = any_acl::read(&args.file, args.name.as_deref())?;
+    let selection = Selection::new(setup, args.group.as_deref(), args.graph.as_deref()).map_err(Exit::Trouble)?;
     files::print(&match args.format {
         Format::Text => review::explain_document(&selection).text(files::terminal_width()),
         Format::Markdown => review::explain_document(&selection).markdown(),

@@ -10,9 +10,11 @@ mod explain;
 mod files;
 mod import;
 mod manifest;
+mod report;
 mod run;
 mod search;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -41,13 +43,21 @@ enum Command {
 
 /// Why a command did not succeed.
 enum Exit {
-    /// Status 1: a refused policy, or a difference. The reason has been printed.
+    /// Status 1: a refused policy, a difference, or a no. The reason has been printed.
     Refused,
     /// Status 2: a wrong call, or a file that cannot be read.
     Trouble(String),
 }
 
 impl Exit {
+    /// For commands whose status 1 is an answer. `done` is what cannot be done with the file.
+    fn or_trouble(self, path: &Path, done: &str) -> Self {
+        match self {
+            Self::Refused => Self::Trouble(format!("{} is refused, so it cannot be {done}", files::label(path))),
+            trouble @ Self::Trouble(_) => trouble,
+        }
+    }
+
     fn explain(&self) {
         if let Self::Trouble(cause) = self {
             files::say(&format!("error: {cause}"));

@@ -1,12 +1,14 @@
 //! The way from a policy's text to `config.lisp`. Pure: no cluster, no clock, no files.
 
+mod guarantees;
 #[cfg(test)]
 mod properties;
 
 use std::borrow::Cow;
 
-use crate::acl::{self, Acl};
-use crate::api::{self, OdrlPolicySpec};
+use crate::access::guarantees::Guarantee;
+use crate::acl::{self, Acl, Origins};
+use crate::api::{self, OdrlPolicySpec, Server};
 use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report};
 use crate::lisp::{self, Config};
 use crate::{limits, odrl, rdf, work};
@@ -14,6 +16,8 @@ use crate::{limits, odrl, rdf, work};
 pub struct Compiled {
     pub acl: Acl,
     pub config: Config,
+    pub origins: Origins,
+    pub guarantees: Vec<Guarantee>,
 }
 
 pub struct Outcome {
@@ -44,9 +48,12 @@ pub fn compile(spec: &OdrlPolicySpec, file: &str, allowed: &[Code]) -> Outcome {
     let silenced = spec.allow_warnings.iter().filter_map(|name| Code::warning_named(name));
     let mut report = Report::allowing(silenced.chain(allowed.iter().copied()).collect());
     let text = normalise(&spec.policy);
-    let acl = read_acl(&text, &mut report);
+    let acl = read_acl(&text, &spec.server, &mut report);
     api::validate(spec, &mut report);
-    let compiled = acl.map(|acl| Compiled { config: lisp::write(&acl, &spec.server), acl });
+    let compiled = acl.map(|(acl, origins)| {
+        let guarantees = guarantees::check(spec, &acl, &origins, &mut report);
+        Compiled { config: lisp::write(&acl, &spec.server), acl, origins, guarantees }
+    });
     if let Some(size) = compiled.as_ref().map(|it| it.config.text.len()).filter(|size| *size > limits::CONFIG_BYTES) {
         let message = format!("config.lisp would take {size} bytes, and a ConfigMap holds 1 MiB");
         report.add(Diagnostic::new(Code::LimitExceeded, Place::Whole, message).effect("Kubernetes would refuse it"));
@@ -59,11 +66,11 @@ pub fn compile(spec: &OdrlPolicySpec, file: &str, allowed: &[Code]) -> Outcome {
     }
 }
 
-fn read_acl(text: &str, report: &mut Report) -> Option<Acl> {
+fn read_acl(text: &str, server: &Server, report: &mut Report) -> Option<(Acl, Origins)> {
     let graph = rdf::parse(text, report)?;
     let policy = odrl::read(&graph, report);
     report.charge(work::of_lowering(&policy));
-    acl::lower(&policy, &graph, report)
+    acl::lower(&policy, &graph, server, report)
 }
 
 /// Line ends inside a long string would otherwise reach the config, and give one policy two revisions.

@@ -49,9 +49,12 @@ impl Code {
         Self::ALL.iter().copied().filter(|code| code.severity() == Severity::Warning)
     }
 
-    /// The others come only from reading a `config.lisp` or a workload.
+    /// The others come only from reading a `config.lisp`, a workload or a test.
     pub fn is_about_policies(self) -> bool {
-        !matches!(self, Self::NotCarriedOver | Self::NoEffect | Self::UnmountedPolicy | Self::IncompleteProbe)
+        !matches!(
+            self,
+            Self::NotCarriedOver | Self::NoEffect | Self::UnmountedPolicy | Self::IncompleteProbe | Self::Untested
+        )
     }
 
     pub fn warning_named(name: &str) -> Option<Self> {
@@ -166,6 +169,24 @@ catalogue! {
     Warning SuspiciousClass "suspicious-class",
         "if nothing has that type, the asset allows no write",
         "check the class's IRI";
+    Error BrokenGuarantee "broken-guarantee",
+        "someone has access that a guarantee rules out",
+        "narrow the rule, or keep what is guaranteed in a graph that the rule cannot reach";
+    Error InvalidTest "invalid-test",
+        "a test that is not understood proves nothing",
+        "`odrl-operator test --help` shows a test file";
+    Error FailedTest "failed-test",
+        "the policy does not do what the test expects",
+        "mend the policy or the test; `odrl-operator can` answers for other requests";
+    Warning IdleGuarantee "idle-guarantee",
+        "it may hold without protecting what it is meant to",
+        "check its spelling against the policy";
+    Warning JoinableGroup "joinable-group",
+        "a group's query sees every graph, so a writer can add the triples that it looks for",
+        "put the query's triples in a GRAPH clause, on a graph that those others cannot write";
+    Warning Untested "untested",
+        "it could change or go without a test failing",
+        "add a caller or a request that needs it";
     Warning ReadCoversGraph "read-covers-graph",
         "predicates limit writes only: a reader sees every triple in the graph",
         "keep what must stay hidden in a graph of its own";

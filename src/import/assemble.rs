@@ -9,9 +9,11 @@ use super::Loaded;
 use super::acl_forms::DeclaredGrant;
 use super::loader::Loader;
 use super::names::Unique;
-use crate::acl::{Acl, Grant, Group, Members, Rights};
+use crate::acl::{Acl, Grant, Group, Members, Origins, Rights, Rule};
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::odrl::kebab_case;
+use crate::rdf::Prefixes;
+use crate::setup::{Setup, Skipped};
 use crate::text::{closest, quoted};
 
 /// By name, in the order first supplied, each with its line.
@@ -25,6 +27,7 @@ impl Loader<'_> {
         }
         self.report_unused_definitions();
         for (line, file) in std::mem::take(&mut self.declared.includes) {
+            self.skipped.push(Skipped { line, outline: file.clone(), digest: None });
             let message = format!("{file} goes into spec.server.include, but any ACL that it defines is not imported");
             let diagnostic = Diagnostic::new(Code::NotCarriedOver, Place::line(line), message);
             let diagnostic =
@@ -40,10 +43,12 @@ impl Loader<'_> {
         let mut grants = std::mem::take(&mut self.declared.grants);
         grants.retain(|grant| self.joins(grant, &groups));
 
-        let (prefixes, server) = (self.declared.prefixes.drain(..).collect(), std::mem::take(&mut self.server));
-        let (acl, group_lines, graph_lines) = Default::default();
-        let mut loaded = Loaded { acl, server, prefixes, group_lines, resupplied, graph_lines };
+        let (server, skipped) = (std::mem::take(&mut self.server), std::mem::take(&mut self.skipped));
+        let setup = Setup { server, skipped, ..Setup::default() };
+        let prefixes = self.declared.prefixes.drain(..).collect();
+        let mut loaded = Loaded { setup, prefixes, resupplied, graph_lines: BTreeMap::new() };
         let names = self.place_graphs(&grants, &mut loaded);
+        loaded.setup.origins = origins(&grants, &names, Prefixes::new(loaded.prefixes.iter().cloned()));
         let mut by_group: BTreeMap<&str, Vec<&DeclaredGrant>> = BTreeMap::new();
         grants.iter().for_each(|grant| by_group.entry(&grant.group).or_default().push(grant));
         for (name, (line, members)) in groups {
@@ -51,8 +56,8 @@ impl Loader<'_> {
                 self.flag::<()>(Code::NoEffect, line, format!("the group {} has no grants", quoted(&name)));
                 continue;
             };
-            loaded.group_lines.insert(name.clone(), line);
-            loaded.acl.groups.push(Group { name, members, grants: merge_grants(grants, &names) });
+            loaded.setup.origins.group_lines.insert(name.clone(), line);
+            loaded.setup.acl.groups.push(Group { name, members, grants: merge_grants(grants, &names) });
         }
         (!self.report.has_errors()).then_some(loaded)
     }
@@ -120,13 +125,24 @@ impl Loader<'_> {
             }
             declared.obstacles.into_iter().for_each(|obstacle| self.report.add(obstacle));
             let name = unique.name(&kebab_case(&symbol));
-            let Acl { graphs, .. } = &mut loaded.acl;
+            let Acl { graphs, .. } = &mut loaded.setup.acl;
             graphs.insert(name.clone(), declared.graph);
             loaded.graph_lines.insert(name.clone(), declared.line);
             names.insert(symbol, name);
         }
         names
     }
+}
+
+fn origins(grants: &[DeclaredGrant], names: &BTreeMap<String, String>, prefixes: Prefixes) -> Origins {
+    let mut origins = Origins::new(prefixes);
+    for DeclaredGrant { line, group, graph, rights, scopes } in grants {
+        if origins.rules.last().is_none_or(|last| (last.line, last.rights) != (*line, *rights)) {
+            origins.rules.push(Rule { iri: None, line: *line, rights: *rights });
+        }
+        origins.grants(group, names.get(graph).unwrap_or(graph), scopes.iter().map(String::as_str));
+    }
+    origins
 }
 
 /// Writes come first, since only their order matters.

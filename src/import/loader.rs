@@ -8,6 +8,7 @@ use crate::api::Server;
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
 use crate::lisp::LOADED_MARKER;
 use crate::lisp::read::{Form, Value};
+use crate::setup::Skipped;
 use crate::{limits, text};
 
 /// Code that names one of these builds the ACL, or could.
@@ -45,6 +46,7 @@ pub struct Loader<'r> {
     pub package: String,
     pub server: Server,
     pub declared: Declared,
+    pub skipped: Vec<Skipped>,
     definitions: BTreeMap<String, Definition>,
     /// A short name can stand for a long string many times over.
     bytes_left: usize,
@@ -58,6 +60,7 @@ impl<'r> Loader<'r> {
             package: "CL-USER".to_owned(),
             server,
             declared,
+            skipped: Vec::new(),
             definitions,
             bytes_left: limits::written_out_bytes(config_bytes),
         }
@@ -133,11 +136,29 @@ impl<'r> Loader<'r> {
             self.flag::<()>(Code::ComputedAcl, part.line, format!("{what} computes part of the ACL"));
         } else {
             self.declared.widen_protocols_for(form);
+            self.skip(form, part.line, what.clone());
             if std::ptr::eq(form, part) {
                 self.forget_constants_changed_by(form);
             }
             self.flag::<()>(Code::NotCarriedOver, part.line, format!("{what} has no place in an OdrlPolicy"));
         }
+    }
+
+    /// The same code means something else in another package, or with other values for its variables.
+    fn skip(&mut self, form: &Form, line: usize, outline: String) {
+        let mut meaning = self.package.clone();
+        form.any(&mut |part| {
+            meaning += &match &part.value {
+                Value::List(items) => format!("({}", items.len()),
+                Value::Other(mark, items) => format!("{mark:?}{}", items.len()),
+                atom => format!("{atom:?}"),
+            };
+            let value = part.symbol().and_then(|name| self.definitions.get(name)?.value.as_ref());
+            meaning.extend(value.map(|value| format!("{value:?}")));
+            meaning.len() > self.bytes_left
+        });
+        self.spend(line, meaning.len());
+        self.skipped.push(Skipped { line, outline, digest: Some(text::digest(&meaning)) });
     }
 
     /// Code that is not followed may have given them another value.
@@ -196,7 +217,9 @@ impl<'r> Loader<'r> {
 
     /// They may be settings of the server that `spec.server` lacks.
     pub fn report_unused_definitions(&mut self) {
-        for definition in std::mem::take(&mut self.definitions).into_values().filter(|it| !it.used) {
+        for (name, definition) in std::mem::take(&mut self.definitions).into_iter().filter(|(_, it)| !it.used) {
+            let digest = Some(text::digest(&format!("{name} {:?}", definition.value)));
+            self.skipped.push(Skipped { line: definition.line, outline: definition.outline.clone(), digest });
             let message = format!("{} has no place in an OdrlPolicy", definition.outline);
             self.flag::<()>(Code::NotCarriedOver, definition.line, message);
         }

@@ -4,6 +4,7 @@ mod acl_forms;
 mod assemble;
 mod loader;
 mod names;
+mod orders;
 #[cfg(test)]
 mod properties;
 mod settings;
@@ -12,19 +13,19 @@ mod values;
 
 use std::collections::BTreeMap;
 
-use crate::acl::{Acl, Contest};
-use crate::api::{OdrlPolicySpec, Server};
+use crate::access::{Access, rivals};
+use crate::api::OdrlPolicySpec;
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
+use crate::setup::Setup;
 use crate::text::quoted;
+use crate::work::Allowance;
 use crate::{compiler, limits, lisp, review};
 
 /// What sparql-parser would load, less what has no effect.
 pub struct Loaded {
-    pub acl: Acl,
-    pub server: Server,
+    pub setup: Setup,
     /// The config's own, in the order defined.
     prefixes: Vec<(String, String)>,
-    group_lines: BTreeMap<String, usize>,
     /// For groups that are supplied more than once, the line of the last time.
     resupplied: BTreeMap<String, usize>,
     graph_lines: BTreeMap<String, usize>,
@@ -47,34 +48,32 @@ pub fn load(text: &str, report: &mut Report) -> Option<Loaded> {
 
 /// The spec is given only if it compiles back to the same ACL.
 pub fn import(text: &str, name: &str, report: &mut Report) -> Option<OdrlPolicySpec> {
-    let loaded = load(text, report)?;
-    if loaded.acl.groups.is_empty() {
+    let mut loaded = load(text, report)?;
+    // It has been reported, and is no reason to refuse.
+    loaded.setup.skipped.clear();
+    let Setup { acl, server, .. } = &loaded.setup;
+    if acl.groups.is_empty() {
         let help = "if sparql-parser reads an ODRL file for this application, wrap that with `odrl-operator manifest`";
         report.add(Diagnostic::new(Code::NoPermissions, Place::Whole, "the config grants nothing").help(help));
         return None;
     }
     // The compiler would say so too, but only after the whole policy has been written and read.
-    if lisp::write(&loaded.acl, &loaded.server).text.len() > 2 * limits::CONFIG_BYTES {
+    if lisp::write(acl, server).text.len() > 2 * limits::CONFIG_BYTES {
         let message = "written out, the config is far more than the 1 MiB that a ConfigMap holds";
         report.add(Diagnostic::new(Code::LimitExceeded, Place::Whole, message));
         return None;
     }
-    let Some(contests) = loaded.acl.contests() else {
-        let message = format!("the config has more than {} grants that write", limits::COMPARED_WRITERS);
-        report.add(Diagnostic::new(Code::LimitExceeded, Place::Whole, message));
-        return None;
-    };
-    warn_of_moved_supplies(&loaded, &contests, report);
-    let (policy, origins) = turtle::write(&loaded, &contests, name);
-    let spec = OdrlPolicySpec { policy, server: loaded.server.clone(), ..OdrlPolicySpec::default() };
+    warn_of_moved_supplies(&loaded, report);
+    let (policy, origins) = turtle::write(&loaded, name);
+    let spec = OdrlPolicySpec { policy, server: server.clone(), ..OdrlPolicySpec::default() };
     let outcome = compiler::compile(&spec, "", &[]);
     for finding in outcome.findings {
         let origin = finding.line.and_then(|line| origins.range(..=line).next_back());
         report.add(finding.diagnostic.traced_to_lisp(origin.map_or(Place::Whole, |(_, line)| Place::line(*line))));
     }
-    let compiled = outcome.compiled?.acl;
-    let changes = review::changes((&loaded.acl, &loaded.server), (&compiled, &spec.server));
-    if !changes.is_empty() || compiled.graphs != loaded.acl.graphs {
+    let compiled = Setup { acl: outcome.compiled?.acl, server: server.clone(), ..Setup::default() };
+    let changes = review::changes(&loaded.setup, &compiled);
+    if !changes.is_empty() || compiled.acl.graphs != acl.graphs {
         let first = changes.first().map_or("a graph differs".to_owned(), review::Change::plain);
         report.add(Diagnostic::new(
             Code::Inexpressible,
@@ -87,17 +86,18 @@ pub fn import(text: &str, name: &str, report: &mut Report) -> Option<OdrlPolicyS
 }
 
 /// In a policy a group has one place in the write order, and takes that of its first supply.
-fn warn_of_moved_supplies(loaded: &Loaded, contests: &[Contest], report: &mut Report) {
+fn warn_of_moved_supplies(Loaded { setup, resupplied, .. }: &Loaded, report: &mut Report) {
+    let (access, mut work) = (Access::new(&setup.acl), Allowance::of(limits::WARNING_WORK));
     let mut overtaken = BTreeMap::new();
-    for contests in contests.chunk_by(|a, b| std::ptr::eq(a.first.group, b.first.group)) {
-        let Some((first, line)) = contests.first().and_then(|it| loaded.resupplied.get_key_value(&it.first.group.name))
-        else {
-            continue;
-        };
-        let is_earlier =
-            |second: &&String| *second != first && loaded.group_lines.get(*second).is_some_and(|it| it < line);
-        let mut rivals = contests.iter().map(|contest| &contest.second.group.name);
-        overtaken.extend(rivals.find(is_earlier).map(|second| ((*line, first), second)));
+    for writers in access.scopes().filter(|_| !resupplied.is_empty()).map(|scope| access.writers(scope)) {
+        for rivalry in rivals::rivalries(&writers, &mut work) {
+            let names = [rivalry.first, rivalry.second].map(|at| writers.get(at).map(|it| it.group_name()));
+            let [Some(first), Some(second)] = names else { continue };
+            let Some(line) = resupplied.get(first).filter(|_| first != second) else { continue };
+            if setup.origins.group_lines.get(second).is_some_and(|supplied| supplied < line) {
+                overtaken.entry((*line, first)).or_insert(second);
+            }
+        }
     }
     for ((line, first), second) in overtaken {
         let message =

@@ -1,16 +1,20 @@
 use proptest::prelude::*;
 
 use super::{import, load};
+use crate::access::Access;
 use crate::acl::Acl;
 use crate::diagnostic::Report;
 use crate::testing::{awkward_text, compiled, random_policy, seeded, spec};
 
-/// Every pair of grants of which the first takes a write from the second.
+/// Every pair of writers of which the first could take a write from the second.
 fn precedence(acl: &Acl) -> std::collections::BTreeSet<String> {
-    let mut pairs = std::collections::BTreeSet::new();
-    for it in acl.contests().unwrap() {
-        let [first, second] = [it.first, it.second].map(|writer| (&writer.group.name, writer.grant));
-        pairs.insert(format!("{first:?} {second:?}"));
+    let (access, mut pairs) = (Access::new(acl), std::collections::BTreeSet::new());
+    for writers in access.scopes().map(|scope| access.writers(scope)) {
+        for (position, first) in writers.iter().enumerate() {
+            for second in writers[position..].iter().filter(|second| !first.goes_alike(second)) {
+                pairs.insert(format!("{:?}", [first, second].map(|it| (it.scope, it.group_name(), it.graph_name()))));
+            }
+        }
     }
     pairs
 }

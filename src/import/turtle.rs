@@ -1,14 +1,13 @@
 //! Writes an ACL as a policy that a person can maintain.
 
 use std::collections::BTreeMap;
-use std::ptr;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
 
 use super::Loaded;
 use super::names::{Prefixes, Unique, long_string, string};
-use crate::acl::{Acl, Contest, Direction, Grant, Graph, Group, Members, Predicates, Rights};
+use super::orders::Orders;
+use crate::acl::{Direction, Graph, Group, Members, Predicates, Rights};
 use crate::odrl::{kebab_case, says_everyone};
 use crate::rdf::vocab::{self, ODRL, SH};
 use crate::rdf::{Node, split_iri};
@@ -16,20 +15,20 @@ use crate::rdf::{Node, split_iri};
 const WIDTH: usize = 80;
 
 /// Gives the text, and for the line on which each resource starts, the line of the config that it comes from.
-pub fn write(loaded: &Loaded, contests: &[Contest], name: &str) -> (String, BTreeMap<usize, usize>) {
-    let acl = &loaded.acl;
+pub fn write(loaded: &Loaded, name: &str) -> (String, BTreeMap<usize, usize>) {
+    let acl = &loaded.setup.acl;
     let mut writer =
         Writer { prefixes: Prefixes::new(&loaded.prefixes), unique: Unique::default(), blocks: Vec::new() };
     let policy = writer.unique.resource("policy");
     let graphs: BTreeMap<_, _> =
         acl.graphs.keys().map(|it| (it.as_str(), writer.unique.resource_of_kind(it, "graph"))).collect();
-    let orders = Orders::new(acl, contests);
+    let orders = Orders::new(acl);
     let mut rules = Vec::new();
     for group in &acl.groups {
         let start = writer.blocks.len();
         let party = writer.party(group, orders.groups.get(group.name.as_str()).copied());
         rules.extend(writer.permissions(group, &party, &graphs, &orders));
-        writer.trace(start, loaded.group_lines.get(&group.name));
+        writer.trace(start, loaded.setup.origins.group_lines.get(&group.name));
     }
     for ((name, graph), collection) in acl.graphs.iter().zip(graphs.values()) {
         let start = writer.blocks.len();
@@ -48,51 +47,6 @@ pub fn write(loaded: &Loaded, contests: &[Contest], name: &str) -> (String, BTre
         text += &format!("\n{block}");
     }
     (text, origins)
-}
-
-/// Numbers for the groups and grants whose place decides where a write lands. The rest are free to sort by name.
-struct Orders<'a> {
-    groups: BTreeMap<&'a str, usize>,
-    grants: BTreeMap<(&'a str, &'a Grant), usize>,
-}
-
-impl<'a> Orders<'a> {
-    fn new(acl: &'a Acl, contests: &[Contest]) -> Self {
-        // By address, since there may be millions of contests between long names.
-        let (mut groups, mut graphs) = (FxHashSet::default(), FxHashSet::default());
-        for contest in contests {
-            let rivals = [contest.first, contest.second];
-            if ptr::eq(contest.first.group, contest.second.group) {
-                graphs.extend(rivals.map(|it| (ptr::from_ref(it.group), ptr::from_ref(it.graph))));
-            } else {
-                groups.extend(rivals.map(|it| ptr::from_ref(it.group)));
-            }
-        }
-        // In tens, to leave room for later ones.
-        let tens = || (10..).step_by(10);
-        let numbered_grants = |group: &'a Group| {
-            let is_contested = |graph| graphs.contains(&(ptr::from_ref(group), ptr::from_ref(graph)));
-            let matters =
-                |grant: &&Grant| grant.rights.writes() && acl.graphs.get(&grant.graph).is_some_and(is_contested);
-            group
-                .grants
-                .iter()
-                .filter(matters)
-                .map(|grant| (group.name.as_str(), grant))
-                .zip(tens())
-                .collect::<Vec<_>>()
-        };
-        Self {
-            groups: acl
-                .groups
-                .iter()
-                .filter(|it| groups.contains(&ptr::from_ref(*it)))
-                .map(|it| it.name.as_str())
-                .zip(tens())
-                .collect(),
-            grants: acl.groups.iter().flat_map(numbered_grants).collect(),
-        }
-    }
 }
 
 struct Writer {

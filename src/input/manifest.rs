@@ -90,7 +90,7 @@ impl Manifest<'_> {
         outcome.findings.extend(Finding::all(&report, self.file, ""));
         outcome.omitted += report.omitted();
         outcome.compiled = outcome.compiled.filter(|_| !report.has_errors());
-        self.place(&mut outcome.findings, &compiler::normalise(&spec.policy));
+        self.place(&mut outcome, &compiler::normalise(&spec.policy));
         bundle.budget.spend(outcome.work());
         Checked { name, spec, outcome }
     }
@@ -99,8 +99,12 @@ impl Manifest<'_> {
         self.text_of(line).is_some_and(|row| finding.focus_in(row).is_some())
     }
 
-    fn place(&self, findings: &mut [Finding], policy: &str) {
+    fn place(&self, Outcome { findings, compiled, .. }: &mut Outcome, policy: &str) {
         let policy_lines = self.positions.lines_of(&format!("{}spec.policy", self.prefix), policy, self.lines);
+        if let Some(compiled) = compiled {
+            let in_file = |line: usize| policy_lines.get(line.checked_sub(1)?).copied();
+            compiled.origins.move_lines(|line| in_file(line).unwrap_or_else(|| self.line_of("spec.policy")));
+        }
         for finding in findings.iter_mut().filter(|finding| finding.spot.is_none()) {
             let line = match &finding.diagnostic.place {
                 Place::Field(field) => self.line_of(field),

@@ -10,6 +10,7 @@ use std::path::Path;
 
 pub use bundle::{Bundle, Judgement};
 pub use decode::decode;
+pub use positions::{Positions, scan as scan_positions};
 
 use crate::api::OdrlPolicySpec;
 use crate::compiler::{self, Outcome};

@@ -4,8 +4,10 @@ mod chunks;
 mod graph;
 mod names;
 mod parse;
+mod prefixes;
 pub mod vocab;
 
 pub use graph::{Graph, Node, Triple};
 pub use names::split_iri;
 pub use parse::parse;
+pub use prefixes::Prefixes;

@@ -2,7 +2,7 @@
 
 use oxrdf::Term;
 
-use super::{Graph, Node, vocab};
+use super::{Graph, Node, Prefixes, vocab};
 use crate::text;
 
 /// The namespace and the local name.
@@ -11,6 +11,10 @@ pub fn split_iri(iri: &str) -> (&str, &str) {
 }
 
 impl Graph {
+    pub fn prefixes(&self) -> Prefixes {
+        Prefixes::new(self.prefixes.iter().cloned())
+    }
+
     pub fn name(&self, node: Node) -> String {
         match self.term(node) {
             Some(Term::NamedNode(iri)) => self.abbreviate(iri.as_str()),

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use indexmap::IndexMap;
 
 use super::Selection;
-use super::access::graph_pattern;
+use super::phrases::graph_pattern;
 use crate::acl::Members;
 use crate::text::printable;
 

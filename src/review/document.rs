@@ -2,6 +2,7 @@
 
 use textwrap::core::display_width;
 
+use crate::rdf::Prefixes;
 use crate::text::printable;
 
 /// Brackets users' text inside a sentence. `printable` never lets it through, so that text cannot forge it.
@@ -12,8 +13,23 @@ pub fn name(text: &str) -> String {
     format!("{MARK}{}{MARK}", printable(text))
 }
 
+/// Starts a name that is an IRI.
+const IRI_MARK: char = '\u{2}';
+
+/// The same for an IRI, which a [`Document`] shows with its author's prefix.
+pub fn iri(iri: &str) -> String {
+    format!("{MARK}{IRI_MARK}{}{MARK}", printable(iri))
+}
+
+/// With its IRIs in full.
 pub fn plain(sentence: &str) -> String {
-    sentence.replace(MARK, "")
+    sentence.replace([MARK, IRI_MARK], "")
+}
+
+pub fn abbreviated(sentence: &str, prefixes: &Prefixes) -> String {
+    let part =
+        |part: &str| part.strip_prefix(IRI_MARK).map_or(part.to_owned(), |it| printable(&prefixes.abbreviate(it)));
+    sentence.split(MARK).map(part).collect::<Vec<_>>().join(&MARK.to_string())
 }
 
 pub enum Block {
@@ -23,29 +39,49 @@ pub enum Block {
     Item(usize, String),
     /// Users' text, under an item of this depth.
     Code(usize, String),
+    /// The same, with `+`, `-` or a space before each line.
+    Diff(usize, Vec<String>),
     /// The first row and the first column are headings.
     Table(Vec<Vec<String>>),
 }
 
-#[derive(Default)]
-pub struct Document(pub Vec<Block>);
+pub struct Document {
+    blocks: Vec<Block>,
+    prefixes: Prefixes,
+}
 
 impl Document {
-    pub fn add(&mut self, block: Block) {
-        self.0.push(block);
+    pub fn new(prefixes: Prefixes) -> Self {
+        Self { blocks: Vec::new(), prefixes }
+    }
+
+    pub fn add(&mut self, mut block: Block) {
+        if let Block::Heading(sentence) | Block::Paragraph(sentence) | Block::Item(_, sentence) = &mut block {
+            *sentence = abbreviated(sentence, &self.prefixes);
+        }
+        self.blocks.push(block);
+    }
+
+    pub fn extend(&mut self, blocks: impl IntoIterator<Item = Block>) {
+        blocks.into_iter().for_each(|block| self.add(block));
     }
 
     fn render(&self, show: impl Fn(&Block) -> String) -> String {
-        let is_listed = |block: &Block| matches!(block, Block::Item(..) | Block::Code(..));
-        let runs = self.0.chunk_by(|a, b| is_listed(a) && is_listed(b));
+        let is_listed = |block: &Block| matches!(block, Block::Item(..) | Block::Code(..) | Block::Diff(..));
+        let runs = self.blocks.chunk_by(|a, b| is_listed(a) && is_listed(b));
         runs.map(|run| run.iter().map(|block| show(block) + "\n").collect::<String>()).collect::<Vec<_>>().join("\n")
     }
 
     pub fn text(&self, width: usize) -> String {
         let fill = |sentence: &str, first: &str| {
             let rest = " ".repeat(first.len());
+            // An IRI that is broken cannot be copied or searched for.
+            let may_break = !sentence.contains(":/");
             let options = textwrap::Options::new(width).initial_indent(first).subsequent_indent(&rest);
-            textwrap::fill(&plain(sentence), options.word_splitter(textwrap::WordSplitter::NoHyphenation))
+            textwrap::fill(
+                &plain(sentence),
+                options.word_splitter(textwrap::WordSplitter::NoHyphenation).break_words(may_break),
+            )
         };
         self.render(|block| match block {
             Block::Heading(title) => {
@@ -57,6 +93,10 @@ impl Document {
                 let margin = "  ".repeat(depth + 2);
                 code_lines(code).map(|line| fill(&line, &margin)).collect::<Vec<_>>().join("\n")
             }
+            Block::Diff(depth, lines) => {
+                let margin = "  ".repeat(depth + 2);
+                lines.iter().map(|line| format!("{margin}{line}")).collect::<Vec<_>>().join("\n")
+            }
             Block::Table(rows) => text_table(rows, width),
         })
     }
@@ -66,11 +106,8 @@ impl Document {
             Block::Heading(title) => format!("### {}", inline(title)),
             Block::Paragraph(sentence) => inline(sentence),
             Block::Item(depth, sentence) => format!("{}- {}", "  ".repeat(*depth), inline(sentence)),
-            Block::Code(depth, code) => {
-                let (margin, fence) = ("  ".repeat(depth + 1), "`".repeat(longest_backticks(code).max(2) + 1));
-                let lines: String = code_lines(code).map(|line| format!("{margin}{line}\n")).collect();
-                format!("{margin}{fence}\n{lines}{margin}{fence}")
-            }
+            Block::Code(depth, code) => fenced(*depth, "", &code_lines(code).collect::<Vec<_>>()),
+            Block::Diff(depth, lines) => fenced(*depth, "diff", lines),
             Block::Table(rows) => {
                 let cell = |cell: &String| format!(" {} |", inline(cell).replace('|', "\\|"));
                 let mut lines: Vec<_> =
@@ -82,8 +119,15 @@ impl Document {
     }
 }
 
+fn fenced(depth: usize, language: &str, lines: &[String]) -> String {
+    let backticks = lines.iter().map(|line| longest_backticks(line)).max().unwrap_or_default();
+    let (margin, fence) = ("  ".repeat(depth + 1), "`".repeat(backticks.max(2) + 1));
+    let lines: String = lines.iter().map(|line| format!("{margin}{line}\n")).collect();
+    format!("{margin}{fence}{language}\n{lines}{margin}{fence}")
+}
+
 /// A query's later lines carry the indentation of the file that it stood in.
-fn code_lines(code: &str) -> impl Iterator<Item = String> {
+pub fn code_lines(code: &str) -> impl Iterator<Item = String> {
     let (first, rest) = code.split_once('\n').unwrap_or((code, ""));
     let lines: Vec<_> =
         format!("{first}\n{}", textwrap::dedent(rest)).lines().map(|it| printable(&it.replace('\t', "  "))).collect();

@@ -1,17 +1,24 @@
 //! An ACL in a reviewer's words: what it allows, and how two differ.
 
-mod access;
 mod changes;
 mod diagram;
 mod diff;
-mod document;
+pub mod document;
 mod explain;
+mod guarantees;
+mod matrix;
+mod members;
+pub mod phrases;
+mod rights;
 mod selection;
 mod settings;
+mod skipped;
 mod write_order;
 
+#[cfg(test)]
+pub use changes::Effect;
 pub use changes::{Change, changes};
 pub use diagram::mermaid;
 pub use diff::{diff_document, diff_json};
 pub use explain::{explain_document, explain_json};
-pub use selection::Selection;
+pub use selection::{Selection, unknown};

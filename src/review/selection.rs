@@ -2,17 +2,64 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::acl::{Acl, Contest, Members};
-use crate::text;
+use crate::access::{Access, Permit, joining, rivals};
+use crate::acl::{Acl, Members};
+use crate::rdf::Prefixes;
+use crate::setup::Setup;
+use crate::work::Allowance;
+use crate::{limits, text};
 
 pub struct Selection {
     pub acl: Acl,
     pub is_narrowed: bool,
     /// For a group and a graph, the graphs that get that group's writes first where both fit.
-    pub tried_before: BTreeMap<(String, String), BTreeSet<String>>,
+    pub tried_before: TriedBefore,
+    /// By the name of the group that they may be able to join.
+    pub joiners: BTreeMap<String, Vec<Joiner>>,
+    /// False if there was too much to search for all of them.
+    pub has_all_joiners: bool,
+    pub prefixes: Prefixes,
 }
 
-fn unknown<'a>(what: &str, wanted: &str, known: impl Iterator<Item = &'a String> + Clone) -> String {
+type TriedBefore = BTreeMap<(String, String), BTreeSet<String>>;
+
+pub struct Joiner {
+    pub group: String,
+    pub scope: Option<String>,
+    /// The name of a graph that it can write the query's triples to.
+    pub graph: String,
+}
+
+fn tried_before(access: &Access) -> TriedBefore {
+    let (mut all, mut work) = (TriedBefore::new(), Allowance::of(limits::WARNING_WORK));
+    for writers in access.scopes().map(|scope| access.writers(scope)) {
+        for of_group in writers.chunk_by(|a, b| a.group_name() == b.group_name()) {
+            let rivalries = rivals::rivalries(of_group, &mut work).into_iter();
+            for (first, second) in rivalries.filter_map(|it| of_group.get(it.first).zip(of_group.get(it.second))) {
+                let loser = (second.group.name.clone(), second.grant.graph.clone());
+                all.entry(loser).or_default().insert(first.grant.graph.clone());
+            }
+        }
+    }
+    all
+}
+
+/// And whether the search was whole.
+fn joiners(access: &Access, setup: &Setup) -> (BTreeMap<String, Vec<Joiner>>, bool) {
+    let (by_prefix, mut work) = (&setup.server.types_for_prefixes, Allowance::of(limits::JOINING_WORK));
+    let (found, is_whole) = joining::joiners(access, &setup.acl.groups, by_prefix, &mut work);
+    let of_group = |(group, writers): (&str, Vec<Permit>)| {
+        let joiners = writers.iter().take(limits::LIST_ITEMS).map(|writer| Joiner {
+            group: writer.group.name.clone(),
+            scope: writer.scope.map(str::to_owned),
+            graph: writer.grant.graph.clone(),
+        });
+        (group.to_owned(), joiners.collect())
+    };
+    (found.into_iter().map(of_group).collect(), is_whole)
+}
+
+pub fn unknown<'a>(what: &str, wanted: &str, known: impl Iterator<Item = &'a String> + Clone) -> String {
     let hint = match text::closest(wanted, known.clone().map(String::as_str)) {
         Some(likely) => format!("Did you mean {}?", text::quoted(likely)),
         None => format!("There are {}.", text::some_of(known.map(|name| text::quoted(name)))),
@@ -22,15 +69,12 @@ fn unknown<'a>(what: &str, wanted: &str, known: impl Iterator<Item = &'a String>
 
 impl Selection {
     /// A group's members also have what everyone has, and a graph is also reached through others with its IRI.
-    pub fn new(mut acl: Acl, group: Option<&str>, graph: Option<&str>) -> Result<Self, String> {
+    pub fn new(setup: Setup, group: Option<&str>, graph: Option<&str>) -> Result<Self, String> {
         let is_narrowed = group.is_some() || graph.is_some();
-        let mut tried_before: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
-        for Contest { first, second } in is_narrowed.then(|| acl.contests()).flatten().unwrap_or_default() {
-            if first.group.name == second.group.name && first.graph.iri != second.graph.iri {
-                let loser = (second.group.name.clone(), second.grant.graph.clone());
-                tried_before.entry(loser).or_default().insert(first.grant.graph.clone());
-            }
-        }
+        let access = Access::new(&setup.acl);
+        let tried_before = if is_narrowed { tried_before(&access) } else { TriedBefore::new() };
+        let (joiners, has_all_joiners) = joiners(&access, &setup);
+        let Setup { mut acl, origins, .. } = setup;
         if let Some(wanted) = group {
             if !acl.groups.iter().any(|group| group.name == wanted) {
                 return Err(unknown("group", wanted, acl.groups.iter().map(|group| &group.name)));
@@ -48,6 +92,6 @@ impl Selection {
         groups.retain(|group| !group.grants.is_empty());
         let granted: BTreeSet<_> = groups.iter().flat_map(|group| &group.grants).map(|grant| &grant.graph).collect();
         graphs.retain(|name, _| granted.contains(name));
-        Ok(Self { acl, is_narrowed, tried_before })
+        Ok(Self { acl, is_narrowed, tried_before, joiners, has_all_joiners, prefixes: origins.prefixes })
     }
 }

@@ -1,9 +1,10 @@
 //! Differences in `spec.server`.
 
+use indexmap::IndexSet;
 use serde_json::{Map, Value, json};
 
 use super::changes::{Change, Effect};
-use super::document::name;
+use super::document::{iri, name};
 use crate::api::Server;
 
 /// These decide where data goes, which types resources have, or what code runs.
@@ -30,21 +31,38 @@ fn in_effect(server: &Server) -> Map<String, Value> {
     all
 }
 
+/// An entry of a list, or a plain value.
+fn in_words(value: &Value) -> String {
+    let field = |key| value.get(key).and_then(Value::as_str);
+    match (value, field("prefix").zip(field("type"))) {
+        (_, Some((prefix, class))) => {
+            format!("resources that start with {} have the type {}", name(prefix), iri(class))
+        }
+        (Value::Null, _) => "its default".to_owned(),
+        (Value::String(text), _) => name(text),
+        _ => name(&value.to_string()),
+    }
+}
+
+fn change(field: &str, before: &Value, after: &Value) -> Change {
+    let effect = if BEAR_ON_ACCESS.contains(&field) { Effect::Unknown } else { Effect::Other };
+    let setting = |says: &str| Change::new(effect, "setting", format!("the setting {} {says}", name(field)));
+    let (Value::Array(before), Value::Array(after)) = (before, after) else {
+        return setting(&format!("changes from {} to {}", in_words(before), in_words(after)));
+    };
+    let [before, after] = [before, after].map(|entries| entries.iter().map(in_words).collect::<IndexSet<_>>());
+    let added = after.difference(&before).map(|entry| format!("added: {entry}"));
+    let details: Vec<_> = added.chain(before.difference(&after).map(|entry| format!("removed: {entry}"))).collect();
+    let says = if details.is_empty() { "has the same entries in another order or number" } else { "changes" };
+    Change { details, ..setting(says) }
+}
+
 pub fn changes(old: &Server, new: &Server) -> Vec<Change> {
     let (before, after) = (in_effect(old), in_effect(new));
-    let show = |value: Option<&Value>| {
-        value.filter(|it| !it.is_null()).map_or("its default".to_owned(), |it| name(&it.to_string()))
-    };
-    let fields: indexmap::IndexSet<_> = before.keys().chain(after.keys()).collect();
-    let change = |field: &String| {
-        let effect = if BEAR_ON_ACCESS.contains(&field.as_str()) { Effect::Unknown } else { Effect::Other };
-        let summary = format!(
-            "the setting {} changes from {} to {}",
-            name(field),
-            show(before.get(field)),
-            show(after.get(field))
-        );
-        Change::new(effect, "setting", summary)
-    };
-    fields.into_iter().filter(|field| before.get(*field) != after.get(*field)).map(change).collect()
+    let fields: IndexSet<_> = before.keys().chain(after.keys()).collect();
+    let changed = fields.into_iter().filter_map(|field| {
+        let [before, after] = [&before, &after].map(|all| all.get(field).unwrap_or(&Value::Null));
+        (before != after).then(|| change(field, before, after))
+    });
+    changed.collect()
 }

@@ -62,3 +62,10 @@ fn rereads_arguments(function: &Token) -> bool {
         _ => false,
     }
 }
+
+impl Effort {
+    /// So little that any thread's stack will do.
+    pub fn is_slight(&self) -> bool {
+        self.work < 200 && self.depth < 6
+    }
+}

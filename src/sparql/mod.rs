@@ -9,6 +9,7 @@ mod guard;
 mod joins;
 mod length;
 mod parse;
+mod patterns;
 mod roles;
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,7 @@ use std::ops::Range;
 pub use bindings::Binding;
 pub use doubts::Doubt;
 pub use fault::Fault;
+pub use patterns::{Pattern, Patterns, Slot};
 use tokens::{Kind, Token, tokens};
 
 use crate::{limits, text};
@@ -74,7 +76,21 @@ pub fn analyse<'a>(source: &'a str, work_left: &mut usize) -> Result<Query<'a>, 
     refuse_other_forms(&tokens)?;
     escapes::check(source, &tokens)?;
     let check = || check(source, source.get(first.offset..last.end()).unwrap_or(source), &tokens);
-    if effort.work < 200 && effort.depth < 6 { check() } else { on_large_stack(check) }
+    if effort.is_slight() { check() } else { on_large_stack(check) }
+}
+
+/// Gives `read` the parsed query, with `session` for `<SESSION_ID>`, on a stack that is deep enough to walk it.
+pub fn with_parsed<T: Send>(
+    source: &str,
+    session: &str,
+    work_left: &mut usize,
+    read: impl FnOnce(&spargebra::Query) -> T + Send,
+) -> Result<T, Fault> {
+    // With its own IRIs, only a query that passed is safe to give to the parser.
+    analyse(source, work_left)?;
+    let tokens = tokens(source);
+    let parse = || parse::as_written(source, &tokens, session).map(|query| read(&query));
+    if guard::effort(&tokens)?.is_slight() { parse() } else { on_large_stack(parse) }
 }
 
 fn check<'a>(source: &'a str, text: &'a str, tokens: &[Token<'a>]) -> Result<Query<'a>, Fault> {
@@ -110,9 +126,27 @@ fn refuse_other_forms(tokens: &[Token]) -> Result<(), Fault> {
 }
 
 /// The query without its layout and comments, and with its keywords in upper case.
-pub fn words(source: &str) -> Vec<String> {
-    let is_keyword = |token: &Token| token.kind == Kind::Word && token.text.chars().all(|it| it.is_ascii_alphabetic());
-    tokens(source).iter().map(|it| if is_keyword(it) { it.text.to_uppercase() } else { it.text.to_owned() }).collect()
+///
+/// A query that sparql-parser may read otherwise than we do is one word, so that any change to it is a difference.
+pub fn words(source: &str, work_left: &mut usize) -> Vec<String> {
+    if analyse(source, work_left).is_err() {
+        return vec![source.to_owned()];
+    }
+    let mut words: Vec<String> = Vec::new();
+    let mut previous: Option<Token> = None;
+    for token in tokens(source) {
+        // `<p> +1` has a number for its object, and `<p>+ 1` a path for its predicate.
+        let is_signed = token.kind == Kind::Number
+            && previous.is_some_and(|sign| matches!(sign.text, "+" | "-") && sign.end() == token.offset);
+        let is_keyword = token.kind == Kind::Word && token.text.chars().all(|it| it.is_ascii_alphabetic());
+        match words.last_mut() {
+            Some(sign) if is_signed => *sign += token.text,
+            _ if is_keyword => words.push(token.text.to_uppercase()),
+            _ => words.push(token.text.to_owned()),
+        }
+        previous = Some(token);
+    }
+    words
 }
 
 pub fn looks_like_query(text: &str) -> bool {

@@ -7,10 +7,22 @@ use spargebra::algebra::GraphPattern;
 
 use super::tokens::{Kind, Token};
 use super::{Fault, PrefixUse, SESSION};
+use crate::rdf::vocab;
 use crate::text;
 
 /// What `<SESSION_ID>` is in the parsed pattern. No other IRI there means anything.
 pub const SESSION_IRI: &str = "session:id";
+
+/// Those of Virtuoso's own prefixes whose namespace is beyond doubt.
+const USUAL_PREFIXES: [(&str, &str); 7] = [
+    ("dc", "http://purl.org/dc/elements/1.1/"),
+    ("foaf", "http://xmlns.com/foaf/0.1/"),
+    ("owl", vocab::OWL),
+    ("rdf", vocab::RDF),
+    ("rdfs", vocab::RDFS),
+    ("skos", "http://www.w3.org/2004/02/skos/core#"),
+    ("xsd", "http://www.w3.org/2001/XMLSchema#"),
+];
 
 /// Longer than any keyword: the parser reports a keyword's absence at the place where that would have ended.
 const PADDING: &str = "                \n";
@@ -21,11 +33,29 @@ pub fn select(source: &str, tokens: &[Token], undeclared: &[PrefixUse]) -> Resul
         parser = parser.and_then(|parser| parser.with_prefix(*prefix, "x:/"));
     }
     let parser = parser.map_err(|error| Fault::invalid(format!("is not valid: {error}")))?;
-    match parser.clone().parse_query(&compact(source, tokens)) {
+    match parser.clone().parse_query(&compact(source, tokens, stand_in)) {
         Ok(spargebra::Query::Select { pattern, .. }) => Ok(pattern),
         Ok(_) => Err(Fault::not_select()),
         Err(_) => Err(syntax_fault(parser, source, tokens)),
     }
+}
+
+/// With the query's own IRIs and names, which [`select`] does not keep.
+pub fn as_written(source: &str, tokens: &[Token], session: &str) -> Result<spargebra::Query, Fault> {
+    let mut parser = SparqlParser::new().with_base_iri("x:/");
+    for (prefix, namespace) in USUAL_PREFIXES {
+        parser = parser.and_then(|parser| parser.with_prefix(prefix, namespace));
+    }
+    let text = compact(source, tokens, |token| match token.name_parts() {
+        _ if token.text == SESSION => format!("<{session}>").into(),
+        _ if token.kind == Kind::Iri => token.text.into(),
+        Some((prefix, local)) if prefix != "_" && local.contains('.') => {
+            format!("{prefix}:{}", local.replace("\\.", ".").replace('.', "\\.")).into()
+        }
+        _ => stand_in(token),
+    });
+    let parsed = parser.ok().and_then(|parser| parser.parse_query(&text).ok());
+    parsed.ok_or_else(|| Fault::invalid("has an IRI that is not valid, or a prefix that only Virtuoso knows"))
 }
 
 /// What the parser is given for a token.
@@ -65,11 +95,11 @@ fn separator(source: &str, previous: &Token, token: &Token) -> &'static str {
     }
 }
 
-fn compact(source: &str, tokens: &[Token]) -> String {
+fn compact<'a>(source: &str, tokens: &[Token<'a>], written: impl Fn(&Token<'a>) -> Cow<'a, str>) -> String {
     let (mut text, mut previous) = (String::with_capacity(source.len()), None);
     for token in tokens {
         text += previous.map_or("", |previous| separator(source, previous, token));
-        text += &stand_in(token);
+        text += &written(token);
         previous = Some(token);
     }
     text

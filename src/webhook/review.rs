@@ -46,6 +46,7 @@ struct Object<'a> {
 struct CompilerInput {
     policy: Option<Value>,
     server: Option<Value>,
+    guarantees: Option<Value>,
 }
 
 impl Review {

@@ -47,7 +47,7 @@ fn gains_come_before_losses() {
     assert_eq!(
         changes(&clean(), &(clean() + "ex:rule ext:scope 'mail' .")),
         [
-            "wider read: staff with scope mail gains read on all of graphs/loans []",
+            "wider read: staff with scope mail gains read on all of graphs/loans [It holds Loan.]",
             "wider write: staff with scope mail gains write in graphs/loans [Loan: any predicate]",
             "narrower read: staff loses read on all of graphs/loans []",
             "narrower write: staff loses write in graphs/loans [Loan: any predicate]",
@@ -131,7 +131,7 @@ fn settings_are_compared() {
     assert_eq!(
         changes(&clean(), &manifest("a", &clean(), "  server: { logDeltas: true, deltaTargets: ['http://out/'] }")),
         [
-            r"unknown setting: the setting deltaTargets changes from [] to [\http://out/\] []",
+            "unknown setting: the setting deltaTargets changes [added: http://out/]",
             "other setting: the setting logDeltas changes from false to true []",
         ]
     );
@@ -142,7 +142,10 @@ fn users_text_stays_text_in_markdown() {
     let name = r#"ex:staff ext:groupName "`@team <b>\n# x" ."#;
     let new = clean().replace("SELECT", "SELECT # ```\n") + name;
     let markdown = diff(&clean(), &new, "markdown").out;
-    assert!(markdown.starts_with("### Wider access\n\n- `` `@team <b>\\n# x `` is a new group\n"), "{markdown}");
+    assert!(
+        markdown.starts_with("### Wider access\n\n- `` `@team <b>\\n# x `` is a new group (line 26)\n"),
+        "{markdown}"
+    );
     assert!(markdown.contains("    ````\n    SELECT # ```\n"), "{markdown}");
 }
 
@@ -153,5 +156,109 @@ fn the_exit_status_tells_same_different_or_trouble() {
     {
         let called = call(&["diff", old, new], "nonsense");
         assert_eq!((called.code, called.out.is_empty()), (code, code == 2), "{old} {new}");
+    }
+}
+
+const ZOO: &str = r#"(define-prefixes :zoo "http://zoo.example/")
+(define-graph feeds ("http://g/feeds") ("zoo:Job") ("zoo:Password"))
+(supply-allowed-group "keeper" :query "SELECT * {
+  GRAPH <urn:sessions> { <SESSION_ID> <urn:level> +1 }
+}")
+(supply-allowed-group "public")
+(grant (read write) :to feeds :for "keeper")
+"#;
+
+fn text(old: &str, new: &str) -> String {
+    diff(old, new, "text").out
+}
+
+#[test]
+fn a_new_read_names_its_classes_and_its_line_and_dropping_a_class_hides_nothing() {
+    let open = ZOO.to_owned() + r#"(grant (read) :to feeds :for "public")"#;
+    assert!(text(ZOO, &open).contains("of http://g/feeds (line 8)\n  - It holds zoo:Job, zoo:Password.\n"));
+    assert!(text(&open, ZOO).contains("(old line 8)"));
+    assert!(changes(&open, &open.replace(r#"("zoo:Password")"#, ""))[0].contains("still read by public (everyone)"));
+}
+
+#[test]
+fn a_redefined_prefix_does_not_make_two_classes_look_alike() {
+    let said = text(ZOO, &ZOO.replace("http://zoo.", "https://zoo."));
+    assert!(said.contains("- zoo:Job: any") && said.contains("- http://zoo.example/Job: any"), "{said}");
+}
+
+#[test]
+fn a_changed_query_marks_its_lines_and_a_signs_place_is_a_change() {
+    let said = text(ZOO, &ZOO.replace("> +1", ">+ 1"));
+    let marked: Vec<_> = said.lines().filter_map(|line| line.strip_prefix("    ")?.get(..1)).take(4).collect();
+    assert_eq!(marked, [" ", "-", "+", " "], "{said}");
+}
+
+#[test]
+fn lisp_that_is_not_followed_is_no_difference_only_if_it_is_the_same() {
+    let with = |code: &str| ZOO.to_owned() + code;
+    assert_eq!(changes(&with("(defun f () 1)"), &with("\n(DEFUN f ()  1) ; same")), [""; 0]);
+    for (old, new) in [
+        ("", "(defun f () 1)"),
+        ("(defun f () 1)", "(defun f () 2)"),
+        ("(defun f () 1)", "(in-package :server) (defun f () 1)"),
+        ("(patch 1) (patch 2)", "(patch 2) (patch 1)"),
+        ("", r#"(when (uiop:getenv "A") (load "/config/more.lisp"))"#),
+        (r#"(load "/config/unread.lisp")"#, r#"(load "/config/unread.lisp")"#),
+    ] {
+        assert!(changes(&with(old), &with(new)).first().is_some_and(|it| it.starts_with("unknown code: ")), "{new}");
+    }
+}
+
+#[test]
+fn writes_that_start_to_reach_the_store_may_widen_access() {
+    let unstored = clean() + "ex:loans ext:generateSparql false .";
+    assert!(changes(&unstored, &clean())[0].starts_with("unknown graph-options: "));
+    assert!(changes(&clean(), &unstored)[0].starts_with("other graph-options: "));
+}
+
+#[test]
+fn a_write_falls_to_the_next_graph_when_a_group_a_class_or_a_read_is_lost() {
+    let config = r#"(define-graph a ("http://a") ("http://T")) (define-graph b ("http://b") ("http://U") ("http://T"))
+        (supply-allowed-group "first") (supply-allowed-group "public")
+        (grant (read write) :to a :for "first") (grant (write) :to b :for "public")"#;
+    let apart = config.replace(r#"("http://U") ("http://T")"#, r#"("http://U")"#);
+    let query = r#""first" :query "SELECT * { GRAPH <urn:s> { <SESSION_ID> ?p ?o } }") (supply"#;
+    for (old, new, cause) in [
+        (config, config.replace(r#""first") (supply"#, query), "who is no longer in first"),
+        (&apart, apart.replace("(read write) :to a", "(read) :to a"), "with a type of each graph"),
+        (&apart, apart.replace("(read write) :to a", "(write) :to a"), "no longer read one of its types"),
+    ] {
+        let found = changes(old, &new);
+        assert!(found[0].starts_with("unknown write-order") && found[0].contains(cause), "{found:?}");
+    }
+}
+
+#[test]
+fn a_group_that_can_now_be_joined_by_writing_is_reported_once() {
+    let with_notes = ZOO.to_owned()
+        + r#"(define-graph notes ("http://g/notes") ("zoo:Note")) (grant (read write) :to notes :for "public")"#;
+    let unguarded = with_notes.replace("GRAPH <urn:sessions>", "");
+    let joinings =
+        |old: &str, new: &str| changes(old, new).iter().filter(|it| it.starts_with("unknown joining: public")).count();
+    assert_eq!([joinings(ZOO, &with_notes), joinings(&with_notes, &unguarded)], [0, 1]);
+    assert_eq!(joinings(&unguarded, &unguarded.replace("zoo:Note", "zoo:Memo")), 0);
+    assert!(call(&["explain", "-"], unguarded).out.contains("Others may be able to join"));
+}
+
+#[test]
+fn a_dropped_or_weakened_guarantee_may_widen_access() {
+    let with = |guarantee: &str| manifest("a", &clean(), &format!("  guarantees: [{guarantee}]"));
+    let old = with("{ access: Read, graphPrefix: 'ex:graphs/', groups: [staff] }");
+    for (new, start) in [
+        ("", "unknown guarantee: a guarantee is dropped"),
+        (
+            "{ access: Read, graphPrefix: 'ex:graphs/', groups: [staff, more] }",
+            "unknown guarantee: a guarantee is weakened",
+        ),
+        ("{ access: Read, graph: 'ex:graphs/loans', groups: [staff] }", "unknown guarantee: a guarantee is weakened"),
+        ("{ access: Read, graphPrefix: 'http://', groups: [staff] }", "other guarantee: a guarantee is added"),
+    ] {
+        let found = changes(&old, &with(new));
+        assert!(found.len() == 1 && found[0].starts_with(start), "{found:?}");
     }
 }

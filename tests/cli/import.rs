@@ -48,13 +48,15 @@ fn what_the_compiler_writes_imports_to_the_same_access() {
 
 #[test]
 fn order_is_given_only_where_it_decides_a_write() {
-    let second = |class| {
+    let second = |group, class| {
         format!(
-            r#"(define-graph a ("http://a/a") ("http://a/{class}")) (supply-allowed-group "a") (grant write :to a :for "a")"#
+            r#"(define-graph a ("http://a/a") ("http://a/{class}")) (supply-allowed-group "{group}") (grant write :to a :for "{group}")"#
         )
     };
-    assert!(!import(&second("Loan")).out.contains("ext:order"));
-    let config = compiled(&import(&second("Book")));
+    assert!(!import(&second("visitor", "Loan")).out.contains("ext:order"));
+    assert!(import(&second("visitor", "Book")).out.contains("ext:order"));
+    // Another class, but a resource may have both.
+    let config = compiled(&import(&second("a", "Loan")));
     assert!(config.find("group \"staff\"") < config.find("group \"a\""), "{config}");
 }
 

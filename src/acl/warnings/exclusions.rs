@@ -62,7 +62,8 @@ impl<'a> Writable<'a> {
 impl Review<'_> {
     pub(super) fn undone_exclusions(&mut self) {
         let policy = self.policy;
-        for (collection, graph) in policy.collections.iter().zip(self.graphs) {
+        for collection in &policy.collections {
+            let Some(graph) = self.access.acl.graphs.get(&collection.name) else { continue };
             let mut writable = None;
             for asset in policy.assets_of(collection) {
                 let Predicates::Excluded(direction, excluded) = &asset.predicates else { continue };

@@ -4,29 +4,42 @@ mod exclusions;
 mod reads;
 mod writes;
 
-use super::Graph;
+use super::Acl;
 use super::grants::MergedGrant;
+use crate::access::Access;
+use crate::api::Server;
 use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::limits;
 use crate::odrl::{Policy, diagnostic_at};
 use crate::rdf::{self, Node, Triple};
+use crate::work::{self, Allowance};
 
+/// `access` finds what is doubtful, and the policy says where it is written.
 struct Review<'a> {
     policy: &'a Policy<'a>,
-    /// One for each of the policy's collections.
-    graphs: &'a [Graph],
+    access: &'a Access<'a>,
+    server: &'a Server,
     grants: &'a [MergedGrant<'a>],
     source: &'a rdf::Graph,
     report: &'a mut Report,
+    work: Allowance,
 }
 
-pub fn check(policy: &Policy, graphs: &[Graph], grants: &[MergedGrant], source: &rdf::Graph, report: &mut Report) {
+pub fn check(
+    acl: &Acl,
+    server: &Server,
+    policy: &Policy,
+    grants: &[MergedGrant],
+    source: &rdf::Graph,
+    report: &mut Report,
+) {
     // Errors leave parts out, and a warning about what is missing would only echo them.
     let whole = !report.has_errors();
-    let mut review = Review { policy, graphs, grants, source, report };
+    let (access, work) = (&Access::new(acl), Allowance::of(limits::WARNING_WORK));
+    let mut review = Review { policy, access, server, grants, source, report, work };
     review.reads_cover_graphs();
     review.undone_exclusions();
     review.public_writes();
-    review.ambiguous_writes();
     review.prefixes_without_separator();
     review.prefixes_without_parameters();
     if whole {
@@ -34,6 +47,9 @@ pub fn check(policy: &Policy, graphs: &[Graph], grants: &[MergedGrant], source: 
         review.writes_without_read();
         review.writes_without_assets();
     }
+    review.ambiguous_writes();
+    let steps = limits::WARNING_WORK - review.work.left();
+    report.charge(steps * work::SEARCH_STEP);
 }
 
 impl Review<'_> {

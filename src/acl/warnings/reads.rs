@@ -1,8 +1,9 @@
 //! Reading covers a whole graph, whatever its assets say.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::Review;
+use crate::access::doubts::{self, Exposure};
 use crate::diagnostic::Code;
 use crate::odrl::{Asset, Predicates};
 use crate::text;
@@ -16,12 +17,13 @@ fn named_predicates<'a>(asset: &Asset<'a>) -> Vec<&'a str> {
 
 impl Review<'_> {
     pub(super) fn reads_cover_graphs(&mut self) {
-        let readable: BTreeMap<_, _> =
-            self.grants.iter().filter(|grant| grant.read).map(|grant| grant.target).collect();
-        for collection in readable.values() {
-            let limited = || self.policy.assets_of(collection).filter(|asset| !named_predicates(asset).is_empty());
-            let Some(first) = limited().min_by_key(|asset| asset.at.line) else { continue };
-            let predicates: BTreeSet<_> = limited().flat_map(named_predicates).collect();
+        let unhidden = doubts::unhidden_predicates(self.access);
+        for collection in &self.policy.collections {
+            let Some(predicates) = unhidden.get(collection.name.as_str()) else { continue };
+            let names_one = |asset: &&Asset| named_predicates(asset).iter().any(|iri| predicates.contains(iri));
+            let Some(first) = self.policy.assets_of(collection).filter(names_one).min_by_key(|it| it.at.line) else {
+                continue;
+            };
             self.warn(Code::ReadCoversGraph, &first.at, first.at.subject, |source| {
                 let predicates = text::some_of(predicates.iter().take(1000).map(|iri| source.abbreviate(iri)));
                 format!(
@@ -33,21 +35,16 @@ impl Review<'_> {
     }
 
     pub(super) fn shared_graphs(&mut self) {
-        let mut readers: BTreeMap<&str, BTreeMap<usize, BTreeSet<&str>>> = BTreeMap::new();
-        for grant in self.grants.iter().filter(|grant| grant.read && grant.party.members.parameters().is_empty()) {
-            let (position, collection) = grant.target;
-            readers.entry(collection.iri).or_default().entry(position).or_default().insert(&grant.party.name);
-        }
-        for (iri, collections) in readers.into_iter().filter(|(_, collections)| collections.len() > 1) {
-            let shapes = |position: &usize| self.graphs.get(*position).map(|graph| &graph.shapes);
-            // If they differ both in assets and in readers, some two of them differ in both.
-            let differ = collections.keys().map(shapes).collect::<BTreeSet<_>>().len() > 1
-                && collections.values().collect::<BTreeSet<_>>().len() > 1;
-            let sharing: Vec<_> = collections.keys().filter_map(|it| self.policy.collections.get(*it)).collect();
-            let Some(last) = sharing.iter().max_by_key(|it| it.iri_at.line).filter(|_| differ) else { continue };
+        let exposures = doubts::exposures(self.access, &mut self.work);
+        let collections = self.policy.collections.iter().filter(|_| !exposures.is_empty());
+        let by_name: BTreeMap<_, _> = collections.map(|collection| (collection.name.as_str(), collection)).collect();
+        for Exposure { reader, exposed } in exposures {
+            let Some((read, exposed)) = by_name.get(reader.graph_name()).zip(by_name.get(exposed)) else { continue };
+            let last = std::cmp::max_by_key(read, exposed, |collection| collection.iri_at.line);
             self.warn(Code::SharedGraph, &last.iri_at, last.iri_at.predicate, |source| {
-                let names = text::some_of(sharing.iter().map(|collection| source.name(collection.at.subject)));
-                format!("{names} have different assets and readers, but are one graph, <{iri}>")
+                let [read, exposed] = [read, exposed].map(|collection| source.name(collection.at.subject));
+                let (group, iri) = (text::quoted(reader.group_name()), last.iri);
+                format!("{group} may read {read}, and so sees the assets of {exposed}: both have the IRI <{iri}>")
             });
         }
     }

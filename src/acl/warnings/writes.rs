@@ -5,18 +5,23 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Review;
+use crate::access::{Permit, doubts, rivals};
 use crate::acl::grants::{self, MergedGrant};
 use crate::diagnostic::Code;
-use crate::odrl::Members;
+use crate::odrl::{Members, Party, diagnostic_at};
 use crate::rdf::{self, Triple};
-use crate::{limits, text};
+use crate::sparql::Patterns;
+use crate::text;
+
+/// A grant that writes, and its rule.
+type Write<'a> = (&'a MergedGrant<'a>, Triple);
 
 /// `None` stands for requests without a scope.
 fn scopes<'p>(grant: &MergedGrant<'p>) -> impl Iterator<Item = Option<&'p str>> + use<'p> {
     grant.scopes.iter().copied().map(Some).chain(grant.scopes.is_empty().then_some(None))
 }
 
-fn targets(source: &rdf::Graph, grants: &[(&MergedGrant, Triple)]) -> String {
+fn targets(source: &rdf::Graph, grants: &[Write]) -> String {
     let mut seen = FxHashSet::default();
     let distinct = grants.iter().filter(|(grant, _)| seen.insert(grant.target.0));
     text::some_of(distinct.map(|(grant, _)| source.name(grant.target.1.at.subject)))
@@ -26,7 +31,7 @@ fn writes<'a, 'p>(grants: &'a [MergedGrant<'p>]) -> impl Iterator<Item = (&'a Me
     grants.iter().filter_map(|grant| Some((grant, grant.write?)))
 }
 
-impl Review<'_> {
+impl<'a> Review<'a> {
     pub(super) fn public_writes(&mut self) {
         for (party, grants) in grants::by_party(self.grants).filter(|(it, _)| matches!(it.members, Members::Everyone)) {
             let open: Vec<_> = writes(grants).filter(|(grant, _)| grant.scopes.is_empty()).collect();
@@ -38,23 +43,30 @@ impl Review<'_> {
     }
 
     pub(super) fn writes_without_read(&mut self) {
-        // A group's own reads, and everyone's under no name.
-        let mut readable = FxHashSet::default();
-        for grant in self.grants.iter().filter(|grant| grant.read) {
-            let reader = (!matches!(grant.party.members, Members::Everyone)).then_some(grant.party.name.as_str());
-            readable.extend(scopes(grant).map(|scope| (reader, grant.target.1.iri, scope)));
+        let (by_prefix, mut patterns) = (&self.server.types_for_prefixes, Patterns::default());
+        let mut readers: FxHashMap<_, Vec<&str>> = FxHashMap::default();
+        for blind in doubts::blind_writers(self.access, by_prefix, &mut patterns, &mut self.work) {
+            readers.insert((blind.writer.group_name(), blind.writer.graph_name(), blind.writer.scope), blind.readers);
         }
-        for (party, grants) in grants::by_party(self.grants) {
-            let reads = |iri, scope| {
-                readable.contains(&(Some(party.name.as_str()), iri, scope))
-                    || (party.members.parameters().is_empty() && readable.contains(&(None, iri, scope)))
+        for (party, grants) in grants::by_party(self.grants).filter(|_| !readers.is_empty()) {
+            let readers_of = |grant: &MergedGrant<'a>| {
+                scopes(grant).find_map(|scope| readers.get(&(party.name.as_str(), grant.target.1.name.as_str(), scope)))
             };
-            let blind =
-                writes(grants).filter(|(grant, _)| scopes(grant).any(|scope| !reads(grant.target.1.iri, scope)));
-            let blind: Vec<_> = blind.collect();
-            let Some((_, at)) = blind.first() else { continue };
-            self.warn(Code::WriteWithoutRead, at, at.subject, |source| {
-                format!("{} may write but not read {}", source.name(party.at.subject), targets(source, &blind))
+            let blind: Vec<_> = writes(grants).filter(|(grant, _)| readers_of(grant).is_some()).collect();
+            let Some((first, at)) = blind.first() else { continue };
+            let source = self.source;
+            self.report.add_with(Code::WriteWithoutRead, || {
+                let name = source.name(party.at.subject);
+                let message = format!("{name} may write but not read {}", targets(source, &blind));
+                let diagnostic = diagnostic_at(source, Code::WriteWithoutRead, at, at.subject, message);
+                match readers_of(first).filter(|readers| !readers.is_empty()) {
+                    Some(readers) => diagnostic.help(format!(
+                        "{} is read by {}. If each member of {name} is also in such a group, allow this warning",
+                        source.name(first.target.1.at.subject),
+                        text::some_of(readers.iter().map(|reader| text::quoted(reader)))
+                    )),
+                    None => diagnostic,
+                }
             });
         }
     }
@@ -97,53 +109,35 @@ impl Review<'_> {
         }
     }
 
+    /// Rivals within one group whose order is left to their names.
+    fn ambiguous_pair(
+        &mut self,
+        party: &'a Party,
+        grants: &'a [MergedGrant<'a>],
+    ) -> Option<([Write<'a>; 2], Option<&'a str>)> {
+        let mut tied: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (grant, at) in writes(grants) {
+            scopes(grant).for_each(|scope| tied.entry((scope, grant.order)).or_default().push((grant, at)));
+        }
+        tied.into_iter().filter(|(_, tied)| tied.len() > 1).find_map(|((scope, _), tied)| {
+            let by_graph: FxHashMap<_, _> = tied.iter().map(|it| (it.0.target.1.name.as_str(), *it)).collect();
+            let own = self.access.of_group(&party.name, scope);
+            self.work.spend(own.len())?;
+            let is_tied = |permit: &Permit| permit.writes() && by_graph.contains_key(permit.graph_name());
+            let writers: Vec<_> = own.iter().copied().filter(is_tied).collect();
+            let rivalry = rivals::rivalries(&writers, &mut self.work).into_iter().next()?;
+            let write = |position: usize| by_graph.get(writers.get(position)?.graph_name()).copied();
+            Some(([write(rivalry.first)?, write(rivalry.second)?], rivalry.class))
+        })
+    }
+
     pub(super) fn ambiguous_writes(&mut self) {
-        // Many groups write to the same graphs, which are then compared once.
-        let mut clashes = FxHashMap::default();
-        let mut work_left = limits::WRITE_ORDER_WORK;
         for (party, grants) in grants::by_party(self.grants) {
-            let mut rivals: BTreeMap<_, Vec<_>> = BTreeMap::new();
-            for (grant, at) in writes(grants) {
-                scopes(grant).for_each(|scope| rivals.entry((scope, grant.order)).or_default().push((grant, at)));
-            }
-            let clash = rivals.values().filter(|rivals| rivals.len() > 1).find_map(|rivals| {
-                let graphs: Vec<usize> = rivals.iter().map(|(grant, _)| grant.target.0).collect();
-                let clash = *clashes.entry(graphs).or_insert_with_key(|graphs| {
-                    let work =
-                        graphs.iter().filter_map(|it| self.graphs.get(*it)).map(|graph| graph.shapes.len()).sum();
-                    work_left = work_left.checked_sub(work)?;
-                    shared_class(self.graphs, graphs)
-                });
-                let (first, second, class) = clash?;
-                Some(([*rivals.get(first)?, *rivals.get(second)?], class))
-            });
-            let Some((pair @ [_, (_, at)], class)) = clash else { continue };
+            let Some((pair @ [_, (_, at)], class)) = self.ambiguous_pair(party, grants) else { continue };
             self.warn(Code::AmbiguousWriteOrder, &at, at.subject, |source| {
                 let class = class.map_or("any type".to_owned(), |iri| source.abbreviate(iri));
                 format!("{} may write {class} to both {}", source.name(party.at.subject), targets(source, &pair))
             });
         }
     }
-}
-
-/// The first two of `rivals` that have different IRIs and take the same class, as positions in `rivals`.
-fn shared_class<'a>(graphs: &'a [crate::acl::Graph], rivals: &[usize]) -> Option<(usize, usize, Option<&'a str>)> {
-    let mut takers: FxHashMap<Option<&str>, (usize, &str)> = FxHashMap::default();
-    for (position, graph) in rivals.iter().filter_map(|rival| graphs.get(*rival)).enumerate() {
-        let elsewhere = |taker: &&(usize, &str)| taker.1 != graph.iri;
-        for class in graph.shapes.iter().map(|shape| shape.class.as_deref()) {
-            let earlier = match class {
-                Some(_) => [class, None].iter().find_map(|key| Some((takers.get(key).filter(elsewhere)?.0, class))),
-                None if takers.contains_key(&None) => takers.get(&None).filter(elsewhere).map(|taker| (taker.0, None)),
-                None => {
-                    takers.iter().filter(|(_, taker)| elsewhere(taker)).map(|(class, taker)| (taker.0, *class)).min()
-                }
-            };
-            if let Some((earlier, class)) = earlier {
-                return Some((earlier, position, class));
-            }
-            takers.entry(class).or_insert((position, &graph.iri));
-        }
-    }
-    None
 }

@@ -1,0 +1,149 @@
+//! Claims about every possible caller, and the permits that break them.
+//!
+//! No claim rests on the order of writes: a permit counts even if an earlier one would take all that it takes.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{Access, Permit, Place};
+use crate::acl::{Direction, Graph, Shape};
+use crate::api::Right;
+use crate::text::some_of;
+use crate::work::Allowance;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Subject {
+    Graph(String),
+    GraphPrefix(String),
+    Class(String),
+}
+
+impl Subject {
+    /// Whether a claim about this is also one about `other`.
+    pub fn covers(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::GraphPrefix(start), Self::Graph(iri) | Self::GraphPrefix(iri)) => iri.starts_with(start),
+            _ => self == other,
+        }
+    }
+
+    fn place(&self) -> Option<Place<'_>> {
+        match self {
+            Self::Graph(iri) => Some(Place::exactly(iri)),
+            Self::GraphPrefix(start) => Some(Place::starting_with(start)),
+            Self::Class(_) => None,
+        }
+    }
+}
+
+/// Whoever has `right` on `subject` has it through one of `groups`, or under one of `scopes`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Guarantee {
+    pub right: Right,
+    pub subject: Subject,
+    pub groups: BTreeSet<String>,
+    pub scopes: BTreeSet<String>,
+}
+
+/// A request that breaks a guarantee.
+pub struct Breach<'a> {
+    pub permit: Permit<'a>,
+    /// The graph that it reaches.
+    pub graph: String,
+    /// What lets a write through, or what lets the class be stored where it is read.
+    pub shape: Option<&'a Shape>,
+}
+
+pub struct Verdict<'a> {
+    pub breaches: Vec<Breach<'a>>,
+    /// Whether the ACL has such a graph, or a graph that may hold the class.
+    pub matches: bool,
+}
+
+/// A shape that asks for the object's type takes a subject of any class.
+fn shape_holding<'g>(graph: &'g Graph, class: &str) -> Option<&'g Shape> {
+    let names_it = |shape: &&Shape| shape.class.as_deref() == Some(class);
+    let takes_any = |shape: &&Shape| shape.class.is_none() || shape.direction == Direction::Incoming;
+    graph.shapes.iter().find(names_it).or_else(|| graph.shapes.iter().find(takes_any))
+}
+
+impl Guarantee {
+    pub fn allows(&self, permit: &Permit) -> bool {
+        self.groups.contains(permit.group_name()) || permit.scope.is_some_and(|scope| self.scopes.contains(scope))
+    }
+
+    /// Whether this one forbids all that `other` does.
+    pub fn implies(&self, other: &Self) -> bool {
+        self.right == other.right
+            && self.subject.covers(&other.subject)
+            && self.groups.is_subset(&other.groups)
+            && self.scopes.is_subset(&other.scopes)
+    }
+
+    /// `show` is given each IRI and each name.
+    pub fn in_words(&self, show: impl Fn(&str) -> String) -> String {
+        let groups = self.groups.iter().map(|group| show(group));
+        let allowed = some_of(groups.chain(self.scopes.iter().map(|scope| format!("the scope {}", show(scope)))));
+        let who = if allowed.is_empty() { "nobody".to_owned() } else { format!("only {allowed}") };
+        let what = match &self.subject {
+            Subject::Graph(iri) => format!("the graph {}", show(iri)),
+            Subject::GraphPrefix(start) => format!("graphs that start with {}", show(start)),
+            Subject::Class(iri) => format!("the class {}", show(iri)),
+        };
+        format!("{who} may {} {what}", self.right.verb())
+    }
+
+    /// None if the work runs out.
+    pub fn judge<'a>(&self, access: &Access<'a>, work: &mut Allowance) -> Option<Verdict<'a>> {
+        let holding = self.graphs_holding_class(access, work)?;
+        // A collection that nobody is granted may still be filled, with mu-auth-sudo.
+        let ungranted = access.acl.graphs.iter().map(|(name, graph)| (name.as_str(), Place::exactly(&graph.iri)));
+        let granted = access.permits().map(|permit| (permit.graph_name(), permit.place()));
+        let granted_names: BTreeSet<_> = access.permits().map(|permit| permit.graph_name()).collect();
+        let mut homes = granted.chain(ungranted.filter(|(name, _)| !granted_names.contains(name)));
+        let (protected, matches): (BTreeMap<Place, Option<&Shape>>, _) = match self.subject.place() {
+            Some(place) => ([(place, None)].into(), homes.any(|(_, home)| home.shared_graph(&place).is_some())),
+            None => {
+                let holds = |(name, place)| Some((place, Some(*holding.get(name)?)));
+                (homes.filter_map(holds).collect(), !holding.is_empty())
+            }
+        };
+        let mut breaches = Vec::new();
+        for permit in access.permits() {
+            work.spend(20)?;
+            let has_right = if self.right == Right::Read { permit.reads() } else { permit.writes() };
+            if !has_right || self.allows(&permit) {
+                continue;
+            }
+            work.spend(protected.len() * (1 + permit.graph.iri.len() / 256))?;
+            let reached =
+                || protected.iter().find_map(|(place, shape)| Some((permit.place().shared_graph(place)?, *shape)));
+            let found = match (self.right, &self.subject) {
+                (Right::Read, _) => reached(),
+                (Right::Write, Subject::Class(_)) => {
+                    let anywhere = permit.place().shared_graph(&permit.place());
+                    anywhere.zip(holding.get(permit.graph_name()).map(|shape| Some(*shape)))
+                }
+                (Right::Write, _) => reached().map(|(graph, _)| graph).zip(permit.graph.shapes.first().map(Some)),
+            };
+            breaches.extend(found.map(|(graph, shape)| Breach { permit, graph, shape }));
+        }
+        Some(Verdict { breaches, matches })
+    }
+
+    /// By name, each with a shape that lets the class in.
+    fn graphs_holding_class<'a>(
+        &self,
+        access: &Access<'a>,
+        work: &mut Allowance,
+    ) -> Option<BTreeMap<&'a str, &'a Shape>> {
+        let mut holding = BTreeMap::new();
+        for (name, graph) in &access.acl.graphs {
+            work.spend(10)?;
+            if let Subject::Class(class) = &self.subject {
+                work.spend(graph.shapes.len())?;
+                holding.extend(shape_holding(graph, class).map(|shape| (name.as_str(), shape)));
+            }
+        }
+        Some(holding)
+    }
+}

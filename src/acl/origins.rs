@@ -1,0 +1,65 @@
+//! Where the parts of an ACL were written. It has no bearing on what the ACL means.
+
+use std::collections::BTreeMap;
+
+use super::Rights;
+use crate::access::Permit;
+use crate::api::Right;
+use crate::rdf::Prefixes;
+
+/// A permission of a policy, or a `grant` form of a `config.lisp`.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub iri: Option<String>,
+    pub line: usize,
+    pub rights: Rights,
+}
+
+/// Positions in [`Origins::rules`] by scope. The empty scope stands for none.
+type RulesByScope = BTreeMap<String, Vec<usize>>;
+
+#[derive(Clone, Debug, Default)]
+pub struct Origins {
+    pub prefixes: Prefixes,
+    pub rules: Vec<Rule>,
+    pub group_lines: BTreeMap<String, usize>,
+    /// By group, then by graph.
+    granting: BTreeMap<String, BTreeMap<String, RulesByScope>>,
+}
+
+impl Origins {
+    pub fn new(prefixes: Prefixes) -> Self {
+        Self { prefixes, ..Self::default() }
+    }
+
+    /// Records that the last of [`Self::rules`] makes this grant.
+    pub fn grants<'s>(&mut self, group: &str, graph: &str, scopes: impl ExactSizeIterator<Item = &'s str>) {
+        let by_scope = self.granting.entry(group.to_owned()).or_default().entry(graph.to_owned()).or_default();
+        let unscoped = (scopes.len() == 0).then_some("");
+        for scope in scopes.chain(unscoped) {
+            by_scope.entry(scope.to_owned()).or_default().extend(self.rules.len().checked_sub(1));
+        }
+    }
+
+    /// The positions of the rules that give the permit this right.
+    pub fn rules_for(&self, permit: &Permit, right: Right) -> impl Iterator<Item = usize> {
+        let by_scope = self.granting.get(permit.group_name()).and_then(|graphs| graphs.get(permit.graph_name()));
+        let all = by_scope.and_then(|by_scope| by_scope.get(permit.scope.unwrap_or_default()));
+        let gives = move |rule: &Rule| if right == Right::Read { rule.rights.reads() } else { rule.rights.writes() };
+        all.into_iter().flatten().copied().filter(move |position| self.rules.get(*position).is_some_and(gives))
+    }
+
+    pub fn rule_for(&self, permit: &Permit, right: Right) -> Option<&Rule> {
+        self.rules_for(permit, right).filter_map(|position| self.rules.get(position)).min_by_key(|rule| rule.line)
+    }
+
+    pub fn name_of(&self, rule: &Rule) -> Option<String> {
+        rule.iri.as_deref().map(|iri| self.prefixes.abbreviate(iri))
+    }
+
+    /// From the lines of a policy to those of the manifest that holds it.
+    pub fn move_lines(&mut self, moved: impl Fn(usize) -> usize) {
+        let lines = self.rules.iter_mut().map(|rule| &mut rule.line).chain(self.group_lines.values_mut());
+        lines.for_each(|line| *line = moved(*line));
+    }
+}
