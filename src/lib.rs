@@ -5,6 +5,7 @@
 mod access;
 mod acl;
 mod api;
+mod ask;
 mod cli;
 mod client;
 mod compiler;
@@ -24,6 +25,7 @@ mod operator;
 mod probe;
 mod rdf;
 mod review;
+mod scenario;
 mod services;
 mod setup;
 mod sparql;

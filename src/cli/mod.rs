@@ -1,6 +1,7 @@
 //! The command line. One file a command.
 
 mod any_acl;
+mod can;
 mod check;
 mod compile;
 mod completions;
@@ -13,6 +14,7 @@ mod manifest;
 mod report;
 mod run;
 mod search;
+mod test;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -35,6 +37,8 @@ enum Command {
     Import(import::Args),
     Diff(diff::Args),
     Explain(explain::Args),
+    Can(can::Args),
+    Test(test::Args),
     Run(run::Args),
     /// Print the CustomResourceDefinition
     Crd,
@@ -73,6 +77,8 @@ pub fn main() -> ExitCode {
         Command::Import(args) => import::run(&args),
         Command::Diff(args) => diff::run(&args),
         Command::Explain(args) => explain::run(&args),
+        Command::Can(args) => can::run(&args),
+        Command::Test(args) => test::run(&args),
         Command::Completions(args) => completions::run(&args),
         Command::Run(args) => run::run(args),
         Command::Crd => crd::run(),

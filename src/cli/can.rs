@@ -1,0 +1,85 @@
+use std::path::PathBuf;
+
+use super::{Exit, any_acl, files};
+use crate::access::Access;
+use crate::ask::{self, Action, Asking, Caller, Data, Identity, Question, Unanswered};
+use crate::setup::Setup;
+use crate::work::Allowance;
+use crate::{input, limits};
+
+/// Say whether a caller may read a graph or write triples, and why
+///
+/// The caller is anonymous, unless --group, --allowed-groups or --session says who they are.
+///
+/// Exits with 0 for yes, 1 for no, and 2 for trouble, such as a policy that does not compile.
+#[derive(clap::Args)]
+pub struct Args {
+    /// A policy, a manifest or a config.lisp; - for standard input
+    file: PathBuf,
+    #[arg(value_enum, help = "What the caller tries")]
+    action: Action,
+    /// For read, a graph's IRI or name, or nothing for any graph. Otherwise Turtle, with the policy's prefixes
+    #[arg(value_name = "GRAPH_OR_TRIPLES")]
+    what: Option<String>,
+    /// The caller is in this group, and in those that are everyone; may be repeated. Put / between several values
+    #[arg(long, value_name = "NAME[=VALUE]", group = "caller")]
+    group: Vec<String>,
+    /// The caller sends this mu-auth-allowed-groups header
+    #[arg(long, value_name = "JSON", group = "caller")]
+    allowed_groups: Option<String>,
+    /// The caller has this session: the groups' queries are run on --data
+    #[arg(long, value_name = "IRI", group = "caller")]
+    session: Option<String>,
+    /// The request carries this mu-auth-scope
+    #[arg(long)]
+    scope: Option<String>,
+    /// What the store holds, as TriG, N-Quads or Turtle; - for standard input
+    #[arg(long, value_name = "FILE")]
+    data: Option<PathBuf>,
+    /// Which OdrlPolicy to take, if the file holds several
+    #[arg(long)]
+    name: Option<String>,
+    #[arg(long, value_enum, default_value = "text", help = "How to answer")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+pub fn run(args: &Args) -> Result<(), Exit> {
+    if files::is_stdin(&args.file) && args.data.as_deref().is_some_and(files::is_stdin) {
+        return Err(Exit::Trouble("only one file can be standard input".to_owned()));
+    }
+    let setup = any_acl::read(&args.file, args.name.as_deref()).map_err(|exit| exit.or_trouble(&args.file, "asked"))?;
+    let data = read_data(args, &setup)?;
+    let identity = match (&args.allowed_groups, &args.session) {
+        (Some(header), _) => Identity::Header(header),
+        (_, Some(session)) => Identity::Session(session),
+        _ => Identity::Groups(&args.group),
+    };
+    let question = Question::new(args.action, args.what.as_deref(), &setup, &data).map_err(Exit::Trouble)?;
+    let trouble = |(Unanswered::Invalid(cause) | Unanswered::Limit(cause))| Exit::Trouble(cause);
+    let mut work = Allowance::of(limits::ASKING_WORK);
+    let caller = Caller::new(&identity, &setup.acl, &data, &mut work).map_err(trouble)?;
+    if args.session.is_some() {
+        data.advice(&setup.acl).into_iter().for_each(|advice| files::say(&format!("note: {advice}")));
+    }
+    let scope = args.scope.as_deref().filter(|scope| !scope.is_empty());
+    let asking = Asking { setup: &setup, access: &Access::new(&setup.acl), data: &data, caller: &caller, scope };
+    let answer = question.answer(&asking, &mut work).map_err(trouble)?;
+    files::print(&match args.format {
+        Format::Text => ask::answer_document(&answer, &setup, &data.prefixes).text(files::terminal_width()),
+        Format::Json => format!("{:#}\n", ask::answer_json(&answer, &setup)),
+    })?;
+    if answer.is_yes() { Ok(()) } else { Err(Exit::Refused) }
+}
+
+fn read_data(args: &Args, setup: &Setup) -> Result<Data, Exit> {
+    let label = args.data.as_deref().map(files::label).unwrap_or_default();
+    let bytes = args.data.as_deref().map(files::read).transpose()?.unwrap_or_default();
+    let text = input::decode(bytes).map_err(|diagnostic| Exit::Trouble(format!("{label}: {}", diagnostic.message)))?;
+    Data::read(&text, &setup.origins.prefixes).map_err(|problem| Exit::Trouble(format!("{label} {problem}")))
+}

@@ -1,0 +1,159 @@
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
+use serde_json::json;
+
+use super::report::{self, Format};
+use super::{Exit, any_acl, files, search};
+use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report, Severity};
+use crate::scenario::{self, Coverage, Progress, Tally, TestFile};
+use crate::setup::Setup;
+use crate::text::counted;
+use crate::work::Allowance;
+use crate::{input, limits};
+
+/// Run scenarios against a policy
+///
+/// Exits with 0 if all pass, 1 if one fails or is not valid, and 2 for a wrong call, an unreadable file or no test at all.
+#[derive(clap::Args)]
+#[command(after_long_help = EXAMPLE)]
+pub struct Args {
+    /// Test files, or folders with files that are named *.test.yaml
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Warn about each group and rule that no test touches
+    #[arg(long)]
+    coverage: bool,
+    /// Exit with 1 for those warnings too
+    #[arg(long, requires = "coverage")]
+    deny_warnings: bool,
+    #[arg(long, value_enum, default_value = "human", help = "How to report")]
+    format: Format,
+}
+
+const EXAMPLE: &str = r#"A test file:
+
+  policy: policy.yaml
+  data: |
+    <http://mu.semte.ch/graphs/sessions> { <urn:session:1> ext:sessionRole "staff" }
+  callers:
+    - name: a clerk
+      session: urn:session:1    # or `as: [staff]`; with neither, anonymous
+      groups: [public, staff]
+      can:
+        - read: loans
+        - insert: <urn:loan:1> a lib:Loan
+          graph: loans
+      cannot:
+        - delete: <urn:book:1> a lib:Book"#;
+
+/// A policy that tests name, read once.
+struct Tested {
+    /// None if it is refused.
+    setup: Option<Setup>,
+    text: String,
+    coverage: Coverage,
+}
+
+struct Session {
+    /// By their file, and their name in it.
+    policies: IndexMap<(PathBuf, Option<String>), Tested>,
+    progress: Progress,
+    findings: Vec<Finding>,
+    omitted: usize,
+}
+
+pub fn run(args: &Args) -> Result<(), Exit> {
+    let mut paths = Vec::new();
+    for path in &args.paths {
+        paths.extend(test_files(path)?);
+    }
+    let progress = Progress { tally: Tally::default(), work: Allowance::of(limits::ASKING_WORK) };
+    let mut session = Session { policies: IndexMap::new(), progress, findings: Vec::new(), omitted: 0 };
+    paths.iter().try_for_each(|path| session.run_file(path))?;
+    for Tested { setup, text, coverage } in std::mem::take(&mut session.policies).into_values() {
+        if let Some(setup) = setup.filter(|_| args.coverage) {
+            session.add(&coverage.untested(&setup), &setup.file, &text);
+        }
+    }
+
+    let Session { progress: Progress { tally: Tally { passed, failed }, .. }, findings, omitted, .. } = session;
+    let count = |severity| findings.iter().filter(|finding| finding.severity() == severity).count();
+    let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
+    match args.format {
+        Format::Human => findings.iter().for_each(files::show_finding),
+        Format::Github => report::print_annotations(findings.iter())?,
+        Format::Json => {
+            let counts = json!({
+                "files": paths.len(), "passed": passed, "failed": failed,
+                "errors": errors, "warnings": warnings, "omitted": omitted,
+            });
+            report::print_json(counts, findings.iter())?;
+        }
+    }
+    if args.format != Format::Json {
+        let [files, errors, warnings] = [(paths.len(), "file"), (errors + omitted, "error"), (warnings, "warning")]
+            .map(|(count, noun)| counted(count, noun));
+        files::say(&format!("{files}, {passed} passed, {errors}, {warnings}"));
+    }
+    if errors > 0 || (args.deny_warnings && warnings > 0) { Err(Exit::Refused) } else { Ok(()) }
+}
+
+/// Each path must give one, or a moved folder would pass.
+fn test_files(path: &Path) -> Result<Vec<PathBuf>, Exit> {
+    let mut troubles = Vec::new();
+    let is_test =
+        |path: &Path| path.file_stem().is_some_and(|stem| Path::new(stem).extension().is_some_and(|it| it == "test"));
+    let found = search::expand(path, &mut troubles).into_iter();
+    let is_yaml = |path: &Path| input::Format::by_extension(path) == Some(input::Format::Manifests);
+    let found: Vec<_> =
+        found.filter(|(path, named)| *named || (is_test(path) && is_yaml(path))).map(|(path, _)| path).collect();
+    match troubles.pop() {
+        Some(trouble) => Err(trouble),
+        None if found.is_empty() => Err(Exit::Trouble(format!("found no *.test.yaml in {}", files::label(path)))),
+        None => Ok(found),
+    }
+}
+
+impl Session {
+    fn add(&mut self, report: &Report, file: &str, text: &str) {
+        self.findings.extend(Finding::all(report, file, text));
+        self.omitted += report.omitted();
+    }
+
+    fn run_file(&mut self, path: &Path) -> Result<(), Exit> {
+        let (text, file) = match input::decode(files::read(path)?) {
+            Ok(text) => (text.clone(), TestFile::read(&text)),
+            Err(diagnostic) => (String::new(), Err(diagnostic)),
+        };
+        let report = match file {
+            Ok(file) => self.run_tests(path, &file)?,
+            Err(diagnostic) => Report::from(*diagnostic),
+        };
+        self.add(&report, &files::label(path), &text);
+        Ok(())
+    }
+
+    fn run_tests(&mut self, path: &Path, file: &TestFile) -> Result<Report, Exit> {
+        let policy = path.parent().unwrap_or(path).join(&file.tests.policy);
+        let identity = std::fs::canonicalize(&policy).map_err(|error| files::unreadable(&policy, &error))?;
+        let key = (identity, file.tests.name.clone());
+        if !self.policies.contains_key(&key) {
+            let text = files::read_text(&policy).unwrap_or_default();
+            let setup = match any_acl::read(&policy, file.tests.name.as_deref()) {
+                Err(Exit::Refused) => None,
+                other => Some(other?),
+            };
+            self.policies.insert(key.clone(), Tested { setup, text, coverage: Coverage::default() });
+        }
+        let Some(Tested { setup: Some(setup), coverage, .. }) = self.policies.get_mut(&key) else {
+            let (place, message) =
+                (Place::line(file.positions.line("policy")), format!("{} is refused", files::label(&policy)));
+            let diagnostic =
+                Diagnostic::new(Code::FailedTest, place, message).effect("none of this file's tests is run");
+            return Ok(diagnostic.help("mend what `odrl-operator check` reports").into());
+        };
+        scenario::run(file, setup, coverage, &mut self.progress)
+            .map_err(|excess| Exit::Trouble(format!("{} {excess}", files::label(path))))
+    }
+}
