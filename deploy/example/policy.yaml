@@ -5,6 +5,10 @@ metadata:
 spec:
   # Ready only once every pod has proven that it loaded this policy.
   requireVerified: true
+  # An edit that breaks one of these is refused.
+  guarantees:
+    - { access: Read, class: "lib:Member", groups: [staff] }
+    - { access: Write, graph: "http://mu.semte.ch/graphs/public" }
   server:
     backends:
       - http://triplestore:8890/sparql

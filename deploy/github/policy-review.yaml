@@ -1,10 +1,10 @@
-# Copy this to .github/workflows/ in your application's repository. Set POLICY below, and the repository variable
+# Copy this to .github/workflows/ in your application's repository. Set the paths below, and the repository variable
 # ODRL_OPERATOR_GIT to the URL of your copy of odrl-operator.
 name: Policy review
 
 on:
   pull_request:
-    paths: [deploy/policy.yaml]
+    paths: [deploy/policy.yaml, deploy/policy.test.yaml]
 
 permissions:
   contents: read
@@ -12,6 +12,7 @@ permissions:
 
 env:
   POLICY: deploy/policy.yaml
+  TESTS: deploy/policy.test.yaml
 
 jobs:
   review:
@@ -35,6 +36,8 @@ jobs:
           cargo install --locked --git "$SOURCE"
       - name: Check
         run: odrl-operator check --format github --deny-warnings "$POLICY"
+      - name: Test
+        run: odrl-operator test --format github --coverage "$TESTS"
       - name: Compare
         run: |
           old=$RUNNER_TEMP/$(basename "$POLICY")
