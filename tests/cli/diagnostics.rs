@@ -19,6 +19,16 @@ fn the_manual_has_every_code_with_an_example_that_gives_it() {
         let input = match block(section) {
             ("turtle", added) => format!("{base}{added}").into_bytes(),
             ("yaml", fields) => manifest("a", base, fields.trim_start_matches("spec:\n")).into_bytes(),
+            ("turtle guaranteed", added) => {
+                let guarantee = section.split_once("The guarantee is `").unwrap().1.split('`').next().unwrap();
+                manifest("a", &format!("{base}{added}"), &format!("  guarantees: [{guarantee}]\n")).into_bytes()
+            }
+            ("yaml test", callers) => {
+                let said = crate::test::run(base, callers, &["--coverage"]).err;
+                assert!(said.matches("]: ").count() == 1 && said.contains(&format!("[{code}]: ")), "{code}: {said}");
+                documented.insert(code.to_owned());
+                continue;
+            }
             ("yaml workload", pod) => {
                 let policy = manifest("library", base, "  server: { include: [extra.lisp] }\n");
                 format!("{policy}---\napiVersion: v1\nkind: Pod\nmetadata: {{ name: database }}\n{pod}").into_bytes()

@@ -4,6 +4,8 @@
 
 #[path = "../support/mod.rs"]
 mod support;
+#[path = "../support/tutorial.rs"]
+mod tutorial;
 
 mod app;
 mod fixtures;
@@ -23,10 +25,12 @@ mod election;
 mod faults;
 mod fights;
 mod gitops;
+mod guarantees;
 mod held_rollouts;
 mod install;
 mod layouts;
 mod long_names;
+mod manual;
 mod neighbours;
 mod network;
 mod proof;
