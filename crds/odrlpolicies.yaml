@@ -58,6 +58,8 @@ spec:
                       - implicit-everyone
                       - ignored-query
                       - suspicious-class
+                      - idle-guarantee
+                      - joinable-group
                       - read-covers-graph
                       - shared-graph
                       - exclusion-undone
@@ -88,6 +90,47 @@ spec:
                     - Keep
                     - Delete
                   type: string
+                guarantees:
+                  description: Claims about every possible caller. A policy that breaks one is refused. They change nothing in config.lisp.
+                  items:
+                    description: Only these groups, and requests with these scopes, have this access. With neither, nobody has.
+                    properties:
+                      access:
+                        description: Read or Write.
+                        enum:
+                          - Read
+                          - Write
+                        type: string
+                      class:
+                        description: "It is about this class, wherever that may be stored. The policy's prefixes may be used."
+                        nullable: true
+                        type: string
+                      graph:
+                        description: The IRI of the graph that it is about. Give one of graph, graphPrefix and class.
+                        nullable: true
+                        type: string
+                      graphPrefix:
+                        description: It is about every graph whose IRI starts with this.
+                        nullable: true
+                        type: string
+                      groups:
+                        description: The names of the groups that may have the access, with any scope or none.
+                        items:
+                          type: string
+                        type: array
+                      scopes:
+                        description: The scopes under which any group may have the access.
+                        items:
+                          type: string
+                        type: array
+                    required:
+                      - access
+                    type: object
+                    x-kubernetes-validations:
+                      - rule: "[has(self.graph), has(self.graphPrefix), has(self.class)].exists_one(given, given)"
+                        message: needs exactly one of graph, graphPrefix and class
+                  maxItems: 100
+                  type: array
                 policy:
                   description: The ODRL policy, as N-Triples or Turtle.
                   minLength: 1
