@@ -33,11 +33,10 @@ impl Size {
     /// Of a policy's spec in JSON.
     pub fn of(spec: &str) -> Self {
         let words = || spec.split(' ').flat_map(|word| word.split("\\n"));
-        let is_base =
-            |word: &&str| word.get(word.len().saturating_sub(4)..).is_some_and(|end| end.eq_ignore_ascii_case("base"));
+        let is_base = |bytes: &&[u8]| matches!(bytes, [word @ .., b' ' | b'<' | b'\\' | b'#'] if word.eq_ignore_ascii_case(b"base"));
         let is_ordinary = spec.len() <= ORDINARY_BYTES
             && words().all(|word| word.len() <= ORDINARY_WORD_BYTES)
-            && words().filter(is_base).count() <= ORDINARY_BASES;
+            && spec.as_bytes().windows(5).filter(is_base).count() <= ORDINARY_BASES;
         if is_ordinary { Self::Ordinary } else { Self::Large }
     }
 }
@@ -131,8 +130,12 @@ mod tests {
     #[test]
     fn a_short_text_that_stands_for_a_long_one_is_large() {
         assert_eq!(Size::of(&"<a> <b> <c> .\\n".repeat(5000)), Size::Ordinary);
-        for large in ["<a> ".repeat(50_000), format!("@prefix p: <{}> .", "a".repeat(1000)), "@base <a/> . ".repeat(9)]
-        {
+        for large in [
+            "<a> ".repeat(50_000),
+            format!("@prefix p: <{}> .", "a".repeat(1000)),
+            "@base <a/> . ".repeat(9),
+            "@base<a/>. ".repeat(9),
+        ] {
             assert_eq!(Size::of(&large), Size::Large);
         }
     }

@@ -87,7 +87,7 @@ securityContext:
   capabilities:
     drop: [ALL]
 
-# More environment variables, as in a container's env: HTTPS_PROXY and NO_PROXY, for example.
+# More environment variables, as in a container's env.
 extraEnv: []
 
 # For a control plane that cannot reach pod addresses. Each replica then needs a node where http.port and webhook.port

@@ -49,6 +49,8 @@ impl Pool {
         // For an answer that breaks off after its head.
         config.read_timeout = Some(deadline.max(WATCH_SILENCE) + Duration::from_secs(5));
         config.reset_reader_on_write = true;
+        // Its retries of a 429 or a 503 would outlast the deadline, and pass for silence. The callers back off.
+        config.default_retry = false;
         let current = watch::Sender::new(Client::try_from(config.clone())?);
         Ok(Self(Arc::new(Shared { config, deadline, current, metrics })))
     }

@@ -75,22 +75,16 @@ impl Order {
             let turn = context.services.lanes.turn(self.size, &self.key.namespace).await;
             self.cached(context)?;
             let spec = match self.spec.take() {
-                Some((spec, _)) => Ok(Some(spec)),
+                Some((spec, _)) => Ok(spec),
                 None => self.fetch(context).await,
             };
             match spec {
                 Ok(spec) => {
-                    let spec = spec?;
                     context.services.metrics.compilations.inc();
                     return Some(turn.run(move || Build::new(spec)).await.unwrap_or_default());
                 }
-                Err(error) => {
-                    tracing::warn!(
-                        namespace = self.key.namespace,
-                        policy = self.key.name,
-                        "cannot fetch it: {}",
-                        describe(&error)
-                    );
+                Err(cause) => {
+                    tracing::warn!(namespace = self.key.namespace, policy = self.key.name, "cannot fetch it: {cause}");
                     drop(turn);
                     tokio::time::sleep(RETRY).await;
                 }
@@ -98,11 +92,11 @@ impl Order {
         }
     }
 
-    /// None if it has changed, which the watch will bring.
-    async fn fetch(&self, context: &Context) -> kube::Result<Option<String>> {
+    /// If it has really changed or gone, the watch will say so, and that ends the attempts.
+    async fn fetch(&self, context: &Context) -> Result<String, String> {
         let policies = Objects::of::<OdrlPolicy>(&context.services.client, &self.key.namespace);
-        let live: Option<PolicyObject> = policies.get(&self.key.name).await?;
+        let live: Option<PolicyObject> = policies.get(&self.key.name).await.map_err(|error| describe(&error))?;
         let same = live.filter(|live| live.metadata.uid == self.uid && live.metadata.generation == self.generation);
-        Ok(same.map(|live| live.spec().to_owned()))
+        Ok(same.ok_or("it has changed or gone")?.spec().to_owned())
     }
 }

@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use k8s_openapi::api::core::v1::ConfigMap;
+use k8s_openapi::api::core::v1::{self as core, ConfigMap};
 
 use super::Context;
+use super::cache::Summary;
 use super::config_map::Stored;
 use super::consumers::Consumers;
 use super::key::{ConfigMapKey, Link};
@@ -14,7 +15,7 @@ use super::pod::Pod;
 use super::policy::Policy;
 use super::resource::Objects;
 use super::workload::Workload;
-use crate::layout::{CONFIG_KEY, ConfigMaps, Contents};
+use crate::layout::{CONFIG_KEY, ConfigMaps, Contents, SharedLayouts};
 use crate::probe;
 
 /// Fetched only when the watch shows another version than the one last seen.
@@ -61,6 +62,18 @@ fn pods(context: &Context, key: &ConfigMapKey, workloads: &[Workload]) -> Vec<Ar
     let linked = links.flat_map(|link| context.caches.pods.linked_to(&key.namespace, &link));
     let by_name: BTreeMap<_, _> = linked.map(|pod| (pod.name.clone(), pod)).collect();
     by_name.into_values().collect()
+}
+
+/// Whether the cache has every pod that names the ConfigMap, by a list of the namespace's pods.
+pub async fn knows_every_pod(context: &Context, key: &ConfigMapKey) -> kube::Result<bool> {
+    let (layouts, mut is_whole) = (SharedLayouts::default(), true);
+    let compare = |json: &[u8]| {
+        let Ok((_, Some(pod))) = Pod::decode(json, &layouts) else { return };
+        let is_cached = || context.caches.pods.get(&key.namespace, &pod.name).is_some_and(|it| it.uid == pod.uid);
+        is_whole &= !pod.links().contains(&key.link()) || is_cached();
+    };
+    Objects::of::<core::Pod>(&context.services.client, &key.namespace).for_each(compare).await?;
+    Ok(is_whole)
 }
 
 async fn contents(

@@ -12,15 +12,19 @@ use super::memory::Memory;
 use super::meta::Meta;
 use super::plan::{self, Claim, Write};
 use super::policy::Policy;
-use super::repairs::{self, Target};
+use super::repairs::{self, Repairs, Target};
 use super::resource::Objects;
 use super::status::{self, Observed};
 use super::{Context, apply, observe, trust};
 use crate::api::OdrlPolicy;
 use crate::client::describe;
+use crate::health::Promise;
 
 /// A 404 or a 409 is a lost race, which the next pass wins. After this long it is something else.
 const PATIENCE_WITH_RACES: Duration = Duration::from_secs(3);
+
+/// Between two renewals a pass makes a few requests, each with a deadline.
+const LONGEST_STEP: Duration = Duration::from_secs(900);
 
 pub enum Failure {
     /// What was observed is out of date.
@@ -38,6 +42,7 @@ pub struct Pass<'a> {
     refusal: Option<String>,
     held_repair: Option<HeldRepair>,
     notices: Vec<Notice>,
+    progress: Promise,
 }
 
 struct HeldRepair {
@@ -54,7 +59,18 @@ impl<'a> Pass<'a> {
         last_holder: Option<&'a str>,
         memory: &'a mut Memory,
     ) -> Self {
-        Self { context, key, policy, last_holder, memory, refusal: None, held_repair: None, notices: Vec::new() }
+        let progress = context.services.health.promise("a pass over a policy", LONGEST_STEP);
+        Self {
+            context,
+            key,
+            policy,
+            last_holder,
+            memory,
+            refusal: None,
+            held_repair: None,
+            notices: Vec::new(),
+            progress,
+        }
     }
 
     /// Gives the time until a repair that it held back is due.
@@ -90,7 +106,31 @@ impl<'a> Pass<'a> {
         let (failure, contest) = (self.refusal.as_deref(), self.held_repair.as_ref().map(|held| held.damage.as_str()));
         let status =
             status::derive(Observed { policy, claim, consumers: &consumers, failure, contest }, Timestamp::now());
+        if let Some(revision) = status.revision.as_ref().filter(|new| policy.status.revision.as_ref() != Some(new)) {
+            self.confirm_pods(revision, &consumers).await?;
+        }
         self.report(&status).await
+    }
+
+    /// A watch may have broken during this pass's own requests.
+    fn confirm_watches(&self) -> Result<(), Failure> {
+        if self.context.caches.stale().next().is_some() { Err(Failure::Stale) } else { Ok(()) }
+    }
+
+    /// Before a revision is called in force. A watch can lag or be silent without a sign, but one that has brought a
+    /// pod of this write has brought every older pod too. Without such a pod, the API server is asked.
+    async fn confirm_pods(&self, revision: &str, consumers: &Consumers) -> Result<(), Failure> {
+        let written = self
+            .memory
+            .config_map
+            .as_ref()
+            .and_then(|stored| stored.stamp.as_ref())
+            .filter(|it| it.revision == revision);
+        if written.is_some() && consumers.pods.iter().any(|pod| pod.stamp.as_ref() == written) {
+            return Ok(());
+        }
+        let is_whole = observe::knows_every_pod(self.context, self.key).await.map_err(read_failure)?;
+        is_whole.then_some(()).ok_or(Failure::Stale)
     }
 
     fn trusted_config_map(&self, consumers: &Consumers) -> Option<Stored> {
@@ -121,6 +161,7 @@ impl<'a> Pass<'a> {
             return Ok(());
         }
         self.confirm_policy().await?;
+        self.confirm_watches()?;
         let dry_runs: &[bool] = if self.memory.admission_alters_writes { &[true, false] } else { &[false] };
         let attempt = format!("Cannot write ConfigMap {}", self.key.name);
         for &dry_run in dry_runs {
@@ -138,8 +179,11 @@ impl<'a> Pass<'a> {
             }
         }
         self.notices.extend(write.config.as_ref().map(|config| Notice::applied(self.policy, &config.stamp.revision)));
-        if let Some(target) = repair {
-            self.note_repair(target, &damage);
+        match repair {
+            Some(target) => self.note_repair(target, &damage),
+            // A new config must not wait for a fight over the one before.
+            None if write.config.is_some() => self.memory.repairs = Repairs::default(),
+            None => {}
         }
         Ok(())
     }
@@ -161,6 +205,7 @@ impl<'a> Pass<'a> {
         self.memory.note_stamps(written, consumers);
         let mut result = Ok(());
         for workload in plan::to_stamp(self.policy, written, consumers) {
+            self.progress.renew();
             let is_repair = !self.policy.is_edited() && self.memory.had_stamp(&workload, &written.stamp);
             let target = Target::Workload(workload.uid.clone());
             let damage = format!("{} lost its stamp; {}", workload.name, repairs::suspects(&workload.other_managers));
@@ -218,6 +263,7 @@ impl<'a> Pass<'a> {
         if *status == policy.status {
             return Ok(());
         }
+        self.confirm_watches()?;
         match apply::status(&self.context.services.client, policy, status).await {
             Ok(version) if version == policy.resource_version => {}
             Ok(_) => self.memory.wrote_status(policy),

@@ -1,7 +1,7 @@
 //! Looks at one ConfigMap's name: a pass for each policy that claims it.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::Context;
 use super::key::ConfigMapKey;
@@ -9,12 +9,8 @@ use super::memory::Memory;
 use super::pass::{Failure, Pass};
 use super::queue::Done;
 
-/// A pass makes a few requests, each with a deadline.
-const LONGEST_PASS: Duration = Duration::from_secs(900);
-
 pub async fn reconcile(context: Arc<Context>, key: ConfigMapKey, mut memory: Memory) -> Done<Memory> {
     context.caches.current().await;
-    let _promise = context.services.health.promise("a pass over a policy", LONGEST_PASS);
     let mut policies = context.caches.policies.linked_to(&key.namespace, &key.link());
     if policies.is_empty() {
         return Done::Forget;

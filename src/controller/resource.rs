@@ -1,14 +1,18 @@
 //! Requests about one kind of object, whose answers are decoded into the loop's own small types.
 
+use std::pin::pin;
+
 use axum::http::HeaderValue;
 use axum::http::header::ACCEPT;
-use kube::api::{ApiResource, DynamicObject, GetParams, Patch, PatchParams, PostParams};
+use futures::AsyncBufReadExt;
+use kube::api::{ApiResource, DynamicObject, GetParams, ListParams, Patch, PatchParams, PostParams};
 use kube::core::Request;
 use kube::{Client, Resource};
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
 
 use super::meta::{Bare, Meta};
+use crate::client::ItemSplitter;
 
 /// So that the answer does not repeat a policy's text.
 const ONLY_METADATA: HeaderValue =
@@ -47,6 +51,24 @@ impl<'a> Objects<'a> {
     pub async fn get_metadata(&self, name: &str) -> kube::Result<Option<Meta>> {
         let found = or_none::<Bare>(self.send(self.request.get_metadata(name, &GetParams::default())).await)?;
         Ok(found.map(|object| object.metadata))
+    }
+
+    /// Gives each object as JSON. Only one is in memory at a time.
+    pub async fn for_each(&self, mut on_item: impl FnMut(&[u8])) -> kube::Result<()> {
+        let request = self.request.list(&ListParams::default()).map_err(kube::Error::BuildRequest)?;
+        let (mut body, mut splitter) = (pin!(self.client.request_stream(request).await?), ItemSplitter::default());
+        loop {
+            let bytes = body.fill_buf().await.map_err(kube::Error::ReadEvents)?;
+            if bytes.is_empty() {
+                // A list that was cut short is no JSON.
+                return serde_json::from_slice::<IgnoredAny>(&splitter.finish())
+                    .map(drop)
+                    .map_err(kube::Error::SerdeError);
+            }
+            splitter.feed(bytes, &mut on_item);
+            let length = bytes.len();
+            body.consume_unpin(length);
+        }
     }
 
     pub async fn create<T: DeserializeOwned>(&self, params: &PostParams, object: &Value) -> kube::Result<T> {

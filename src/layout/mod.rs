@@ -27,6 +27,7 @@ const CONFIG_PATH: &str = "/config/config.lisp";
 const ROOT_CA: &str = "kube-root-ca.crt";
 /// Kubernetes adds it under another name to each pod, which would make every layout differ.
 const TOKEN_VOLUME: &str = "kube-api-access-";
+const TOKEN_PATH: &str = "/var/run/secrets/kubernetes.io/serviceaccount";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Layout {
@@ -92,16 +93,14 @@ impl Layout {
         let init = spec.init_containers.iter().flatten();
         let init =
             init.map(|container| Container::new(container, container.restart_policy.as_deref() == Some("Always")));
-        Self {
-            containers: main.chain(init).collect(),
-            volumes: spec
-                .volumes
-                .iter()
-                .flatten()
-                .filter(|it| !it.name.starts_with(TOKEN_VOLUME))
-                .map(Volume::new)
-                .collect(),
-        }
+        let containers: Vec<_> = main.chain(init).collect();
+        let mounted: BTreeSet<_> = containers.iter().flat_map(|it| &it.mounts).map(|mount| &mount.volume).collect();
+        let volumes = spec.volumes.iter().flatten();
+        let volumes = volumes
+            .filter(|it| !it.name.starts_with(TOKEN_VOLUME) || mounted.contains(&it.name))
+            .map(Volume::new)
+            .collect();
+        Self { containers, volumes }
     }
 
     /// Every ConfigMap that a volume names.
@@ -171,7 +170,7 @@ impl Container {
                 .volume_mounts
                 .iter()
                 .flatten()
-                .filter(|it| !it.name.starts_with(TOKEN_VOLUME))
+                .filter(|it| !(it.name.starts_with(TOKEN_VOLUME) && it.mount_path == TOKEN_PATH))
                 .map(Mount::new)
                 .collect(),
         }

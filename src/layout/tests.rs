@@ -205,3 +205,11 @@ fn pods_restart_for_a_volume_that_is_mounted_or_may_be() {
         assert_eq!(server(mounts, volumes).restarts_for("ours"), restarts, "{mounts} {volumes}");
     }
 }
+
+#[test]
+fn only_the_real_token_volume_is_passed_over() {
+    let volumes = format!("{OURS}, {}", OLD.replace("name: old,", "name: kube-api-access-x,"));
+    let with = |path: &str| server(&format!("{AT_CONFIG}, {{ name: kube-api-access-x, {path} }}"), &volumes);
+    assert_eq!(with(&format!("mountPath: {TOKEN_PATH}")), server(AT_CONFIG, OURS));
+    assert!(verdict(&with("mountPath: /config/config.lisp, subPath: config.lisp")).starts_with("hidden"));
+}

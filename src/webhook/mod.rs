@@ -3,6 +3,7 @@
 mod certificate;
 mod review;
 mod tls;
+mod waiting;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -18,6 +19,7 @@ use tokio::sync::{Semaphore, oneshot};
 use tokio::task::JoinHandle;
 
 use self::review::{Review, Verdict};
+use self::waiting::Waiting;
 use crate::lanes::Size;
 use crate::services::Services;
 
@@ -25,9 +27,10 @@ use crate::services::Services;
 const BODY_BYTES: usize = 7 << 20;
 /// An ordinary policy, twice over, each with the copy that `kubectl apply` keeps in an annotation.
 const ORDINARY_BODY_BYTES: usize = 768 << 10;
-/// How many requests are in memory at once. The others are not read yet.
+/// How many requests are read at once. The others are not read yet.
 static ORDINARY_BODIES: Semaphore = Semaphore::const_new(8);
 static LARGE_BODIES: Semaphore = Semaphore::const_new(2);
+static WAITING: Waiting = Waiting::new();
 
 /// After SIGTERM, the API server may take this long to learn that this replica is leaving.
 const LINGER: Duration = Duration::from_secs(3);
@@ -65,15 +68,16 @@ async fn validate(State(services): State<Arc<Services>>, request: Request) -> Re
     let mut outcome = Outcome { services: &services, verdict: "error" };
     let length = axum::body::HttpBody::size_hint(request.body()).upper();
     let is_ordinary = length.is_some_and(|length| length <= ORDINARY_BODY_BYTES as u64);
-    let _room = if is_ordinary { &ORDINARY_BODIES } else { &LARGE_BODIES }.acquire().await;
+    let room = if is_ordinary { &ORDINARY_BODIES } else { &LARGE_BODIES }.acquire().await;
     let body = tokio::time::timeout(tls::PATIENCE, axum::body::to_bytes(request.into_body(), BODY_BYTES)).await;
     let body = body.map_err(|_| StatusCode::REQUEST_TIMEOUT)?.map_err(|_| StatusCode::PAYLOAD_TOO_LARGE)?;
     let Review { uid, namespace, changed_spec } = Review::new(&body).map_err(|_| StatusCode::BAD_REQUEST)?;
-    drop(body);
+    drop((body, room));
 
     let verdict = match changed_spec {
         None => Verdict::default(),
         Some(spec) => {
+            let _waiting = WAITING.admit(&namespace, spec.len()).ok_or(StatusCode::TOO_MANY_REQUESTS)?;
             let turn = services.lanes.turn(Size::of(&spec), &namespace).await;
             turn.run(move || Verdict::on(spec)).await.ok_or(StatusCode::INTERNAL_SERVER_ERROR)?
         }

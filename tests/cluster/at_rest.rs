@@ -21,13 +21,17 @@ fn a_restarted_operator_writes_nothing_and_then_asks_nothing() {
     let since = || app.cluster.requests(&app.namespace).split_off(before);
     until("both policies", || http::metric("127.0.0.1", port, "reconciles_total") >= 2.0);
     until("its watches", || since().iter().filter(|request| request.starts_with("watch ")).count() >= 6);
+    // One policy may have had two passes while the other was being compiled.
+    until("both to be compiled", || http::metric("127.0.0.1", port, "compilations_total") == 2.0);
+    std::thread::sleep(Duration::from_secs(1));
     let started = since();
     assert!(
         started.iter().all(|it| ["get ", "list ", "watch "].iter().any(|verb| it.starts_with(verb))),
         "{started:?}"
     );
     std::thread::sleep(Duration::from_secs(5));
-    assert!(since().split_off(started.len()).iter().all(|request| request.starts_with("watch ")));
+    let at_rest = since().split_off(started.len());
+    assert!(at_rest.iter().all(|request| request.starts_with("watch ")), "{at_rest:?}");
 }
 
 #[test]

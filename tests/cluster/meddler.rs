@@ -29,6 +29,7 @@ impl Meddler {
         let rcgen::CertifiedKey { cert, signing_key } =
             rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
         let key = PrivateKeyDer::try_from(signing_key.serialize_der()).unwrap();
+        #[allow(deprecated, reason = "ring has no post-quantum key exchange, but it is what the operator links")]
         let builder = ServerConfig::builder_with_provider(rustls::crypto::ring::default_provider().into());
         let builder = builder.with_safe_default_protocol_versions().unwrap().with_no_client_auth();
         let tls = Arc::new(builder.with_single_cert(vec![cert.der().clone()], key).unwrap());

@@ -58,7 +58,8 @@ fn conflict(Observed { policy, claim, .. }: Observed) -> Option<Verdict<Reason>>
 }
 
 fn contested(damage: &str) -> Verdict<Reason> {
-    let advice = "That keeps happening and each repair restarts pods, so the next one waits. Stop the other tool. An edit of the policy does not wait.";
+    let advice =
+        "That keeps happening, so the next one waits. Stop the other tool. An edit of the policy does not wait.";
     Verdict::new(Reason::Contested, format!("{damage}. {advice}"))
 }
 
