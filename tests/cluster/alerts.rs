@@ -8,7 +8,8 @@ use crate::support::project_file;
 
 fn prometheus_rule(values: &str) -> Value {
     let values = format!("--set=prometheusRule.enabled=true,{values}");
-    let rendered = SHARED.helm(&["template", "a", CHART, "--show-only=templates/alerts.yaml", &values]);
+    let rendered =
+        SHARED.helm(&["template", "a", CHART, "--kube-version=1.29.0", "--show-only=templates/alerts.yaml", &values]);
     serde_yaml::from_str(&rendered.unwrap()).unwrap()
 }
 

@@ -7,7 +7,7 @@ use crate::support::process::{self, Scratch};
 use crate::support::project_file;
 
 fn render(values: &str) -> Result<String, String> {
-    SHARED.helm(&["template", "a", CHART, "--set", values])
+    SHARED.helm(&["template", "a", CHART, "--kube-version=1.29.0", "--set", values])
 }
 
 #[test]
