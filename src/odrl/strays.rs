@@ -7,6 +7,7 @@ use super::reader::Reader;
 use super::terms::{self, Role, Verdict};
 use super::validity;
 use crate::diagnostic::Code;
+use crate::limits;
 use crate::near::NearNames;
 use crate::rdf::{Graph, Node, Triple, split_iri, vocab};
 
@@ -71,6 +72,11 @@ impl Reader<'_, '_> {
         if self.explained.contains(&node) || self.check_pointing_at_rule(node, in_use) {
             return;
         }
+        if topic == Topic::Shape && self.forbids_for_class_in_use(node, in_use) {
+            let says =
+                |graph: &Graph| format!("has {}, but is part of no collection", graph.name(restriction.predicate));
+            return self.flag(Code::UnreachedRestriction, restriction, node, says);
+        }
         let is_referred_to = graph.referring_to(node).iter().any(|triple| triple.subject != node);
         let belongs_elsewhere = match topic {
             Topic::Extension => false,
@@ -95,6 +101,18 @@ impl Reader<'_, '_> {
         };
         let says = |graph: &Graph| format!("has {}, but no rule reaches it", graph.name(restriction.predicate));
         self.flag_with(code, restriction, node, says, |it| it.suggest(meant.map(|meant| graph.name(meant))));
+    }
+
+    /// A shape that rules predicates out, for a class that an asset has: as its target, or by being that class.
+    fn forbids_for_class_in_use(&self, node: Node, in_use: &InUse) -> bool {
+        let graph = self.graph;
+        let objects = |predicate| graph.values(node, predicate).iter().take(limits::LIST_ITEMS).map(|it| it.object);
+        let allows_none =
+            |shape| graph.values(shape, vocab::MAX_COUNT).iter().any(|it| graph.integer(it.object) == Some(0));
+        let forbids = graph.has(node, vocab::NOT) || objects(vocab::PROPERTY).chain([node]).any(allows_none);
+        let is_target_in_use = |it: &Triple| it.predicate == vocab::TARGET_CLASS && in_use.role(it.subject).is_some();
+        let is_in_use = |class| graph.referring_to(class).iter().take(limits::LIST_ITEMS).any(is_target_in_use);
+        forbids && objects(vocab::TARGET_CLASS).chain([node]).any(is_in_use)
     }
 
     fn topic(&mut self, predicate: Node) -> Topic {

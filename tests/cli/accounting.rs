@@ -141,3 +141,15 @@ fn no_error_advises_to_remove_what_it_is_about() {
         }
     }
 }
+
+#[test]
+fn an_exclusion_in_a_shape_of_its_own_is_not_dropped_in_silence() {
+    for shape in [
+        "ex:apart a odrl:Asset ; sh:targetClass ex:Loan ; sh:property [ sh:path ex:fine ; sh:maxCount 0 ] .",
+        "ex:apart sh:targetClass ex:Loan ; sh:not [ sh:path ex:fine ] .",
+        "ex:apart a sh:PropertyShape ; sh:targetClass ex:Loan ; sh:path ex:fine ; sh:maxCount 0 .",
+        "ex:Loan a sh:NodeShape ; sh:property [ sh:path ex:fine ; sh:maxCount 0 ] .",
+    ] {
+        assert_eq!(crate::call::codes(crate::call::clean() + shape), ["unreached-restriction"], "{shape}");
+    }
+}
