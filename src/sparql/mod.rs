@@ -14,6 +14,7 @@ mod roles;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod value_lists;
 
 use std::collections::BTreeSet;
 use std::ops::Range;

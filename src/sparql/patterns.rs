@@ -8,6 +8,7 @@ use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression};
 use spargebra::term::{NamedNodePattern, TermPattern};
 
 use super::parse::SESSION_IRI;
+use super::value_lists::ValueLists;
 use crate::limits;
 use crate::work::Allowance;
 
@@ -47,6 +48,7 @@ pub struct Needs {
     pub branches: Vec<Vec<Pattern>>,
     /// The query asks for nothing but the triples of its one branch.
     is_plain: bool,
+    lists: ValueLists,
 }
 
 /// Reads each query once.
@@ -59,7 +61,8 @@ impl<'a> Patterns<'a> {
         if !self.0.contains_key(query) {
             work.spend(1)?;
             let mut tokens_left = limits::QUERY_WORK;
-            let needs = super::with_parsed(query, SESSION_IRI, &mut tokens_left, Needs::of).unwrap_or_default();
+            let mut needs = super::with_parsed(query, SESSION_IRI, &mut tokens_left, Needs::of).unwrap_or_default();
+            needs.lists = ValueLists::of(query);
             let copies: usize = needs.branches.iter().map(Vec::len).sum();
             work.spend((limits::QUERY_WORK - tokens_left + copies) * STEPS_PER_TOKEN)?;
             self.0.insert(query, Arc::new(needs));
@@ -74,7 +77,7 @@ impl Needs {
         let graphs = dataset.iter().flat_map(|it| &it.default).map(|graph| graph.as_str().to_owned()).collect();
         let mut walk = Walk { is_plain: true, selects: 0 };
         let branches = walk.branches(pattern, &graphs);
-        Self { branches, is_plain: walk.is_plain }
+        Self { branches, is_plain: walk.is_plain, lists: ValueLists::default() }
     }
 
     /// Whether `wider` has a row wherever this query has one. `same` pairs its variables with ours of the same value.
@@ -84,8 +87,13 @@ impl Needs {
         same: impl Iterator<Item = (&'v String, &'v String)>,
         work: &mut Allowance,
     ) -> bool {
+        let same: Vec<_> = same.collect();
+        if same.iter().all(|(theirs, ours)| theirs == ours) && self.lists.are_within(&wider.lists, work) {
+            return true;
+        }
         let ([wanted], true) = (wider.branches.as_slice(), wider.is_plain) else { return false };
-        let same: Vec<_> = same.map(|(theirs, ours)| (theirs.as_str(), Slot::Variable(ours.as_str().into()))).collect();
+        let same: Vec<_> =
+            same.into_iter().map(|(theirs, ours)| (theirs.as_str(), Slot::Variable(ours.as_str().into()))).collect();
         let bound = || same.iter().map(|(variable, slot)| (*variable, slot)).collect();
         !self.branches.is_empty()
             && wanted.len() <= limits::LIST_ITEMS
@@ -258,6 +266,9 @@ mod tests {
             ("{ <SESSION_ID> :a 1 } UNION { <SESSION_ID> :b 2 }", "<SESSION_ID> :a ?x", false),
             ("<SESSION_ID> :b ?y OPTIONAL { <SESSION_ID> :a ?x }", "<SESSION_ID> :a ?x", false),
             ("<SESSION_ID> :a ?x", "<SESSION_ID> :a ?x FILTER(?x > 1)", false),
+            ("?s ?p ?r BIND(?r AS ?x) VALUES ?x { :a }", "?s ?p ?r BIND(?r AS ?x) VALUES ?x { :b :a }", true),
+            ("?s ?p ?r VALUES ?r { :a :b }", "?s ?p ?r VALUES ?r { :a }", false),
+            ("?s ?p ?r MINUS { VALUES ?r { :a } }", "?s ?p ?r MINUS { VALUES ?r { :a :b } }", false),
             ("<SESSION_ID> :a.b.c ?x", "<SESSION_ID> <urn:a.b.c> ?x", true),
         ] {
             let (narrow, wide, mut patterns) = (query(narrow), query(wide), Patterns::default());
