@@ -95,7 +95,7 @@ impl Guarantee {
     /// None if the work runs out.
     pub fn judge<'a>(&self, access: &Access<'a>, work: &mut Allowance) -> Option<Verdict<'a>> {
         let holding = self.graphs_holding_class(access, work)?;
-        // A collection that nobody is granted may still be filled, with mu-auth-sudo.
+        // A collection of a group that is never supplied may still be filled, with mu-auth-sudo.
         let ungranted = access.acl.graphs.iter().map(|(name, graph)| (name.as_str(), Place::exactly(&graph.iri)));
         let granted = access.permits().map(|permit| (permit.graph_name(), permit.place()));
         let granted_names: BTreeSet<_> = access.permits().map(|permit| permit.graph_name()).collect();
@@ -119,10 +119,11 @@ impl Guarantee {
                 || protected.iter().find_map(|(place, shape)| Some((permit.place().shared_graph(place)?, *shape)));
             let found = match (self.right, &self.subject) {
                 (Right::Read, _) => reached(),
-                (Right::Write, Subject::Class(_)) => {
+                (Right::Write, Subject::Class(_)) if holding.contains_key(permit.graph_name()) => {
                     let anywhere = permit.place().shared_graph(&permit.place());
                     anywhere.zip(holding.get(permit.graph_name()).map(|shape| Some(*shape)))
                 }
+                // Also for a class that is stored there: a delete may claim any type for its resource.
                 (Right::Write, _) => reached().map(|(graph, _)| graph).zip(permit.graph.shapes.first().map(Some)),
             };
             breaches.extend(found.map(|(graph, shape)| Breach { permit, graph, shape }));

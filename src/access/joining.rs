@@ -63,8 +63,15 @@ fn deciding(branch: &[Pattern]) -> Vec<&Pattern> {
     let has = |pattern: &Pattern, iri: &str| matches!(&pattern.predicate, Slot::Constant(it) if it == iri);
     let asks_value = |it: &&Pattern| matches!(it.object, Slot::Constant(_)) && !has(it, RDF_TYPE) && !has(it, MU_UUID);
     let asking: Vec<_> = branch.iter().filter(asks_value).collect();
-    if !asking.is_empty() {
+    if asking.iter().any(|it| it.subject == Slot::Session) {
         return asking;
+    }
+    // A session can also be pointed at a resource that has the value.
+    if !asking.is_empty() {
+        return asking
+            .into_iter()
+            .chain(branch.iter().filter(|it| [&it.subject, &it.object].contains(&&Slot::Session)))
+            .collect();
     }
     branch.iter().filter(|it| !has(it, MU_UUID) || it.subject == Slot::Session).collect()
 }

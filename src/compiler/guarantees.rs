@@ -16,7 +16,7 @@ use crate::work::{self, Allowance};
 pub fn check(spec: &OdrlPolicySpec, acl: &Acl, origins: &Origins, report: &mut Report) -> Vec<Guarantee> {
     let written = spec.guarantees.iter().take(limits::GUARANTEES).enumerate();
     let resolved: Vec<_> =
-        written.filter_map(|(index, it)| Some((index, resolve(index, it, origins, report)?))).collect();
+        written.filter_map(|(index, it)| Some((index, resolve(index, it, acl, origins, report)?))).collect();
     if resolved.is_empty() {
         return Vec::new();
     }
@@ -44,7 +44,13 @@ pub fn check(spec: &OdrlPolicySpec, acl: &Acl, origins: &Origins, report: &mut R
 }
 
 /// `api::validate` reports one that has no subject, or several.
-fn resolve(index: usize, written: &api::Guarantee, origins: &Origins, report: &mut Report) -> Option<Guarantee> {
+fn resolve(
+    index: usize,
+    written: &api::Guarantee,
+    acl: &Acl,
+    origins: &Origins,
+    report: &mut Report,
+) -> Option<Guarantee> {
     let (field, iri, subject): (_, _, fn(String) -> Subject) =
         match (&written.graph, &written.graph_prefix, &written.class) {
             (Some(iri), None, None) => ("graph", iri, Subject::Graph),
@@ -62,11 +68,19 @@ fn resolve(index: usize, written: &api::Guarantee, origins: &Origins, report: &m
                 .help("write the IRI in full, or with a prefix of the policy"),
         );
     });
+    let granted: BTreeSet<_> =
+        acl.groups.iter().flat_map(|group| &group.grants).flat_map(|grant| &grant.scopes).collect();
+    // A scope such as `service:mail` may be a string, or a prefixed name.
+    let scope = |written: &String| {
+        let expanded =
+            origins.prefixes.expand(written).ok().filter(|iri| granted.contains(iri) && !granted.contains(written));
+        expanded.unwrap_or_else(|| written.clone())
+    };
     Some(Guarantee {
         right: written.access,
         subject: subject(expanded.ok()?),
         groups: written.groups.iter().cloned().collect(),
-        scopes: written.scopes.iter().cloned().collect(),
+        scopes: written.scopes.iter().map(scope).collect(),
     })
 }
 
@@ -131,11 +145,25 @@ impl Check<'_> {
             (Right::Write, Predicates::Only(iri)) => {
                 format!("{who} can write {} of {resource} to <{graph}>", self.short(iri))
             }
+            (Right::Write, _)
+                if protected.is_some() && shape.class.as_ref().is_some_and(|it| Some(it) != protected) =>
+            {
+                format!(
+                    "{who} can write {resource} in <{graph}>, where {} is stored and may be passed off as one",
+                    of_class(protected)
+                )
+            }
             (Right::Write, _) => format!("{who} can write {resource} to <{graph}>"),
         }
     }
 
     fn subject(&mut self, matches: bool) {
+        if let Subject::Graph(iri) = &self.guarantee.subject
+            && self.access.permits().any(|it| it.graph.iri == *iri && it.place().values > 0)
+        {
+            let says = format!("is about the one graph {}, but parameters make many that start so", self.short(iri));
+            return self.flag(Code::IdleGuarantee, ".graph", says, Some("graphPrefix".to_owned()));
+        }
         let graphs = || self.access.acl.graphs.values();
         let (part, iri, known): (_, _, BTreeSet<&str>) = match &self.guarantee.subject {
             Subject::Class(iri) => {

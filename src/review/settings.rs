@@ -7,8 +7,8 @@ use super::changes::{Change, Effect};
 use super::document::{iri, name};
 use crate::api::Server;
 
-/// These decide where data goes, which types resources have, or what code runs.
-const BEAR_ON_ACCESS: [&str; 4] = ["backends", "deltaTargets", "typesForPrefixes", "include"];
+/// These decide where data goes, which writes fail, which types resources have, or what code runs.
+const BEAR_ON_ACCESS: [&str; 5] = ["unwrittenDataActions", "backends", "deltaTargets", "typesForPrefixes", "include"];
 
 /// With sparql-parser 0.0.15's defaults filled in, so that spelling one out is no difference.
 fn in_effect(server: &Server) -> Map<String, Value> {

@@ -5,7 +5,7 @@ const ONLY_STAFF_READ: &str = "{ access: Read, class: 'ex:Loan', groups: [staff]
 fn guaranteed(added: &str, guarantee: &str) -> String {
     let guest = "ex:guest vcard:fn 'guest' ; ext:definedBy 'SELECT ?id { <SESSION_ID> <urn:id> ?id }' .";
     let guest = if added.contains("ex:guest") { guest } else { "" };
-    let allowed = "[shared-graph, write-without-read, read-covers-graph, joinable-group]";
+    let allowed = "[prefix-without-separator, shared-graph, write-without-read, read-covers-graph, joinable-group]";
     manifest(
         "a",
         &format!("{}{guest}\n{added}", clean()),
@@ -31,6 +31,11 @@ fn each_way_round_a_guarantee_is_refused_with_its_rule_and_a_request() {
     for (added, guarantee, request) in [
         (other("odrl:read", "graphs/loans", ""), ONLY_STAFF_READ, "can read <http://library.example/graphs/loans>"),
         (other("odrl:read", "graphs/", with_id), ONLY_STAFF_READ, r#"a member of "guest" with ?id = "loans" can read"#),
+        (
+            other("odrl:modify", "graphs/loans", "[] odrl:partOf ex:other ; sh:targetClass ex:Note ."),
+            "{ access: Write, class: 'ex:Loan', groups: [staff] }",
+            "may be passed off as one",
+        ),
         (other("odrl:read", "misc", wildcard), ONLY_STAFF_READ, "where a ex:Loan may be stored"),
         (other("odrl:read", "misc", inverse), ONLY_STAFF_READ, "a ex:Loan that points at a ex:Tag"),
         (other("odrl:modify", "graphs/", &format!("{with_id} {wildcard}")), only_staff_write, "can write any resource"),
@@ -64,6 +69,11 @@ fn a_guarantee_with_a_slip_does_not_pass_in_silence() {
         ("", "{ access: Read, graph: 'ex:graphs/laons' }", "idle-guarantee"),
         (wildcard, "{ access: Read, class: 'ex:Laon', groups: [staff] }", "idle-guarantee"),
         ("", "{ access: Read, class: 'ex:Loan', groups: [staff, stfaf] }", "idle-guarantee"),
+        (
+            "ex:staff ext:queryParameters ( 'account' ) .",
+            "{ access: Read, graph: 'ex:graphs/loans', groups: [staff] }",
+            "idle-guarantee",
+        ),
         ("", "{ access: Read, class: 'xe:Loan' }", "invalid-setting"),
         ("", "{ access: Read, class: 'ex:Loan', graph: 'ex:a' }", "invalid-setting"),
         ("", "{ access: Read, groups: [staff] }", "invalid-setting"),
@@ -81,6 +91,7 @@ fn a_trusted_group_warns_if_others_can_write_what_decides_its_query() {
         (listed, "<SESSION_ID> <urn:role> 1", false),
         (open, "GRAPH <urn:sessions> { <SESSION_ID> <urn:role> 1 }", false),
         (open, "GRAPH <http://library.example/notes> { <SESSION_ID> <urn:role> 1 }", true),
+        (open, "<SESSION_ID> <urn:account> ?a GRAPH <urn:accounts> { ?a <urn:role> 1 }", true),
         (open, "GRAPH ?any { <SESSION_ID> <urn:role> 1 }", true),
         (open, "GRAPH <urn:sessions> { <SESSION_ID> <urn:account> ?a } ?a <urn:role> 1", true),
         (open, "GRAPH <urn:sessions> { <SESSION_ID> <urn:role> 1 ; <urn:of> ?a } ?a <urn:name> ?n", false),
