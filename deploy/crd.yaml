@@ -77,6 +77,9 @@ spec:
                       - virtuoso-prefix
                       - prefix-without-separator
                       - prefix-without-parameters
+                      - misspelt-namespace
+                      - uncreatable-class
+                      - untyped-session
                   type: array
                 configMapName:
                   description: "The ConfigMap to write, with the key config.lisp. The policy's own name by default. Immutable."

@@ -11,6 +11,7 @@ mod client;
 mod compiler;
 mod controller;
 mod diagnostic;
+mod domain;
 mod health;
 mod import;
 mod input;

@@ -70,6 +70,10 @@ pub const CONFIG_BYTES: usize = CONFIG_MAP_BYTES - 64;
 
 /// Atoms and lists in a `config.lisp`.
 pub const LISP_FORMS: usize = 500_000;
+/// Forms within forms, and calls within calls, that are being evaluated at one time.
+pub const LISP_DEPTH: usize = 128;
+/// Files that one `config.lisp` loads, or that one domain reads.
+pub const LOADED_FILES: usize = 256;
 
 /// Keys, values and items, with aliases written out.
 pub const YAML_NODES_PER_MIB: usize = 200_000;

@@ -1,5 +1,7 @@
 //! An ACL with what surrounds it, whether it came from a policy or from a `config.lisp`.
 
+use std::collections::BTreeMap;
+
 use crate::access::guarantees::Guarantee;
 use crate::acl::{Acl, Origins};
 use crate::api::Server;
@@ -13,6 +15,15 @@ pub struct Setup {
     pub guarantees: Vec<Guarantee>,
     pub origins: Origins,
     pub skipped: Vec<Skipped>,
+    /// The digests of those of `server.include` that were read, by name.
+    pub included: BTreeMap<String, String>,
+}
+
+impl Setup {
+    /// The file and the line in it, for a line of [`Self::origins`].
+    pub fn locate(&self, line: usize) -> (&str, usize) {
+        self.origins.files.locate(line).unwrap_or((&self.file, line))
+    }
 }
 
 /// Lisp that the server runs and we did not follow.

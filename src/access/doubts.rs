@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::holdings::measured;
+use super::request::RDF_TYPE;
 use super::{Access, Permit, Place, Scope};
-use crate::acl::{Graph, Group, Predicates};
+use crate::acl::{Direction, Graph, Group, Predicates, Shape};
 use crate::api::TypeForPrefix;
 use crate::sparql::Patterns;
 use crate::work::Allowance;
@@ -187,4 +188,25 @@ fn includes<'a>(outer: &'a Group, inner: &'a Group, patterns: &mut Patterns<'a>,
         all_implied &= implied;
     }
     Some(all_implied)
+}
+
+/// The graphs that someone may write to, by name.
+pub fn written_graphs<'a>(access: &Access<'a>) -> BTreeMap<&'a str, &'a Graph> {
+    access.permits().filter(Permit::writes).map(|permit| (permit.graph_name(), permit.graph)).collect()
+}
+
+/// Classes with a list of writable predicates, whose type nobody can write and no prefix gives.
+pub fn uncreatable_classes<'a>(access: &Access<'a>, by_prefix: &[TypeForPrefix]) -> BTreeSet<&'a str> {
+    let written = written_graphs(access);
+    let shapes = || written.values().flat_map(|graph| &graph.shapes).filter(|it| it.direction == Direction::Outgoing);
+    let is_list = |shape: &&Shape| matches!(shape.predicates, Predicates::Only(_));
+    let mut listed: BTreeSet<_> = shapes().filter(is_list).filter_map(|shape| shape.class.as_deref()).collect();
+    for typing in shapes().filter(|shape| shape.predicates.allows(Some(RDF_TYPE))) {
+        match &typing.class {
+            Some(class) => _ = listed.remove(class.as_str()),
+            None => listed.clear(),
+        }
+    }
+    by_prefix.iter().for_each(|given| _ = listed.remove(given.r#type.as_str()));
+    listed
 }

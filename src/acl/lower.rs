@@ -1,15 +1,19 @@
 //! From the ODRL model to the ACL.
 
 use super::grants::{self, MergedGrant};
-use super::{Acl, Grant, Graph, Group, Members, Origins, Predicates, Rights, Rule, Shape, warnings};
-use crate::api::Server;
+use super::{Acl, Grant, Graph, Group, Members, Origins, Predicates, Rights, Rule, Shape, Surroundings, warnings};
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
 use crate::limits;
 use crate::odrl::{self, Asset, Collection, Policy};
 use crate::rdf::{self, vocab};
 
 /// Gives nothing for a policy with errors, but still adds its warnings.
-pub fn lower(policy: &Policy, source: &rdf::Graph, server: &Server, report: &mut Report) -> Option<(Acl, Origins)> {
+pub fn lower(
+    policy: &Policy,
+    source: &rdf::Graph,
+    around: Surroundings,
+    report: &mut Report,
+) -> Option<(Acl, Origins)> {
     let grants = grants::merge(policy);
     if let Some(excess) = excess(policy, &grants) {
         report.add(Diagnostic::new(
@@ -31,7 +35,7 @@ pub fn lower(policy: &Policy, source: &rdf::Graph, server: &Server, report: &mut
     });
     let graphs = policy.collections.iter().map(|it| (it.name.clone(), lower_graph(policy, it)));
     let acl = Acl { groups: groups.collect(), graphs: graphs.collect() };
-    warnings::check(&acl, server, policy, &grants, source, report);
+    warnings::check(&acl, around, policy, &grants, source, report);
     (!report.has_errors()).then(|| (acl, origins(policy, source)))
 }
 

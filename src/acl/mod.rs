@@ -8,7 +8,9 @@ mod warnings;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use lower::lower;
-pub use origins::{Origins, Rule};
+pub use origins::{FileStarts, Origins, Rule};
+
+pub use warnings::Surroundings;
 
 pub use crate::odrl::Direction;
 

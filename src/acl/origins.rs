@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Rights;
-use crate::access::Permit;
+use crate::access::{Permit, Scope};
 use crate::api::Right;
 use crate::rdf::Prefixes;
 
@@ -15,12 +15,33 @@ pub struct Rule {
     pub rights: Rights,
 }
 
+/// The files that a `config.lisp` loads. Their lines are numbered on from its own, each file's from this start.
+#[derive(Clone, Debug, Default)]
+pub struct FileStarts(Vec<(usize, String)>);
+
+impl FileStarts {
+    pub fn add(&mut self, start: usize, file: &str) {
+        self.0.push((start, file.to_owned()));
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The file and the line in it. None for the config's own lines.
+    pub fn locate(&self, line: usize) -> Option<(&str, usize)> {
+        let (start, file) = self.0.iter().rfind(|(start, _)| *start <= line)?;
+        Some((file, line + 1 - start))
+    }
+}
+
 /// Positions in [`Origins::rules`] by scope. The empty scope stands for none.
 type RulesByScope = BTreeMap<String, Vec<usize>>;
 
 #[derive(Clone, Debug, Default)]
 pub struct Origins {
     pub prefixes: Prefixes,
+    pub files: FileStarts,
     pub rules: Vec<Rule>,
     pub group_lines: BTreeMap<String, usize>,
     /// By group, then by graph.
@@ -41,16 +62,26 @@ impl Origins {
         }
     }
 
-    /// The positions of the rules that give the permit this right.
-    pub fn rules_for(&self, permit: &Permit, right: Right) -> impl Iterator<Item = usize> {
-        let by_scope = self.granting.get(permit.group_name()).and_then(|graphs| graphs.get(permit.graph_name()));
-        let all = by_scope.and_then(|by_scope| by_scope.get(permit.scope.unwrap_or_default()));
+    fn positions(&self, group: &str, graph: &str, scope: Scope, right: Right) -> impl Iterator<Item = usize> + use<'_> {
+        let by_scope = self.granting.get(group).and_then(|graphs| graphs.get(graph));
+        let all = by_scope.and_then(|by_scope| by_scope.get(scope.unwrap_or_default()));
         let gives = move |rule: &Rule| if right == Right::Read { rule.rights.reads() } else { rule.rights.writes() };
         all.into_iter().flatten().copied().filter(move |position| self.rules.get(*position).is_some_and(gives))
     }
 
+    pub fn first_rule(&self, group: &str, graph: &str, scope: Scope, right: Right) -> Option<&Rule> {
+        self.positions(group, graph, scope, right)
+            .filter_map(|position| self.rules.get(position))
+            .min_by_key(|rule| rule.line)
+    }
+
+    /// The positions of the rules that give the permit this right.
+    pub fn rules_for(&self, permit: &Permit, right: Right) -> impl Iterator<Item = usize> {
+        self.positions(permit.group_name(), permit.graph_name(), permit.scope, right)
+    }
+
     pub fn rule_for(&self, permit: &Permit, right: Right) -> Option<&Rule> {
-        self.rules_for(permit, right).filter_map(|position| self.rules.get(position)).min_by_key(|rule| rule.line)
+        self.first_rule(permit.group_name(), permit.graph_name(), permit.scope, right)
     }
 
     pub fn name_of(&self, rule: &Rule) -> Option<String> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use oxrdf::{Dataset, GraphName, NamedNode, NamedOrBlankNode, Quad, Term};
+use oxrdf::{Dataset, GraphName, NamedNode, NamedNodeRef, NamedOrBlankNode, Quad, Term};
 use oxttl::{NQuadsParser, TriGParser, TurtleSyntaxError};
 
 use crate::access::request::{RDF_TYPE, StoredType, StoredTypes, Triple};
@@ -52,6 +52,11 @@ impl Data {
             }
         }
         Ok(Self { quads: Arc::new(dataset), types, prefixes, names_graphs })
+    }
+
+    pub fn mentions(&self, iri: &str) -> bool {
+        let node = NamedNodeRef::new_unchecked(iri);
+        self.quads.quads_for_subject(node).chain(self.quads.quads_for_object(node)).next().is_some()
     }
 
     /// The likely cause, if the groups' queries can find nothing in it.

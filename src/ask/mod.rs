@@ -9,7 +9,7 @@ mod wording;
 pub use caller::{Caller, Identity, membership};
 pub use data::Data;
 pub use question::{Action, Answer, Asking, Question, Target};
-pub use wording::{answer_document, answer_json, groups_in_words, reasons};
+pub use wording::{answer_document, answer_json, doubt, groups_in_words, reasons};
 
 use crate::work::Allowance;
 

@@ -69,7 +69,10 @@ impl Target {
     /// Tells whether a held permit's graph is this one.
     pub fn matcher<'a>(&'a self, access: &Access<'a>) -> impl Fn(&Held) -> bool + use<'a> {
         let places = self.places(access);
-        move |held| places.contains(&held.permit.place()) || places.contains(&Place::exactly(&held.graph()))
+        move |held| {
+            let graph = held.graph();
+            places.contains(&held.permit.place()) || places.iter().any(|place| place.values_for(&graph).is_some())
+        }
     }
 }
 
@@ -131,8 +134,10 @@ impl Question {
             }
         };
         let mut answer = Answer { question: self, request, grounds, failure: caller.failure.clone(), types };
+        let unmatched =
+            scope.filter(|it| !it.is_ascii()).map(|_| "the server never matches a scope that is not ASCII".to_owned());
         let unfit = unfit_value(answer.request.readable.values().chain(answer.deciding()))?;
-        answer.failure = answer.failure.or(unfit);
+        answer.failure = answer.failure.or(unfit).or(unmatched);
         Ok(answer)
     }
 

@@ -15,6 +15,8 @@ use crate::review::phrases::{class, graph_of, with_scope};
 use crate::setup::Setup;
 use crate::text;
 
+const DID_YOU_MEAN: &str = "; did you mean";
+
 /// As `--group` takes them.
 pub fn groups_in_words<'m>(groups: impl IntoIterator<Item = &'m Membership>) -> String {
     let written = |it: &Membership| match it.values.as_slice() {
@@ -26,13 +28,14 @@ pub fn groups_in_words<'m>(groups: impl IntoIterator<Item = &'m Membership>) -> 
 }
 
 /// ":lend (policy.yaml:29)".
-fn rule_of(permit: &Permit, right: Right, Setup { origins, file, .. }: &Setup) -> String {
+fn rule_of(permit: &Permit, right: Right, setup @ Setup { origins, .. }: &Setup) -> String {
     let Some(rule) = origins.rule_for(permit, right) else { return "a rule".to_owned() };
-    format!("{} ({}:{})", origins.name_of(rule).map_or("the rule".to_owned(), |it| name(&it)), name(file), rule.line)
+    let (file, line) = setup.locate(rule.line);
+    format!("{} ({}:{})", origins.name_of(rule).map_or("the rule".to_owned(), |it| name(&it)), name(file), line)
 }
 
 fn yes(held: &Held, right: Right, setup: &Setup) -> String {
-    let verb = if right == Right::Read { "reads" } else { "is written in" };
+    let verb = if right == Right::Read { "reads" } else { "belongs in" };
     let (graph, group) = (iri(&held.graph()), name(held.permit.group_name()));
     format!("{verb} {graph}, as {group}, by {}", rule_of(&held.permit, right, setup))
 }
@@ -113,7 +116,13 @@ fn no_rule(answer: &Answer, triple: Option<&Triple>, setup: &Setup) -> String {
     };
     let mut unknown = asked.iter().filter(|it| !known.contains(**it));
     let likely = unknown.find_map(|it| text::closest(it, known.iter().copied().take(500)));
-    format!("no rule lets anyone {says}{}", likely.map(|it| format!("; did you mean {}?", iri(it))).unwrap_or_default())
+    format!("no rule lets anyone {says}{}", likely.map(|it| format!("{DID_YOU_MEAN} {}?", iri(it))).unwrap_or_default())
+}
+
+/// Why a no may come from a slip in the question, and not from the rules.
+pub fn doubt(answer: &Answer, setup: &Setup) -> Option<String> {
+    let is_slip = |part: &Part| part.miss == Some("unknown-type") || part.reason.contains(DID_YOU_MEAN);
+    parts(answer, setup).into_iter().find(is_slip).map(|part| part.reason)
 }
 
 /// One triple of a write, or one graph of a read, with its ground.
@@ -176,9 +185,12 @@ pub fn answer_document(answer: &Answer, setup: &Setup, prefixes: &Prefixes) -> D
     if answer.right() == Right::Write && answer.is_yes() && answer.deciding().any(has_rival) {
         notes +=
             " Of a group's values the first gets every write. For a session, the store's order of rows decides which.";
-    } else if !answer.is_yes() && answer.deciding().next().is_some() {
+    } else if !answer.is_yes() && answer.failure.is_none() && answer.deciding().next().is_some() {
         notes += " The other triples would fit, but a request that fails writes nothing.";
     }
+    let strangers = answer.request.groups.iter().filter(|it| !setup.origins.group_lines.contains_key(&it.group));
+    let strangers = text::some_of(strangers.map(|it| name(&it.group)));
+    notes.extend((!strangers.is_empty()).then(|| format!(" The policy has no {strangers}.")));
     document.add(Block::Paragraph(notes));
     document
 }
@@ -188,7 +200,8 @@ pub fn answer_json(answer: &Answer, setup: &Setup) -> Value {
         let rule = part.held.and_then(|held| setup.origins.rule_for(&held.permit, answer.right()));
         json!({
             "graph": part.held.map(Held::graph), "group": part.held.map(|held| held.permit.group_name()),
-            "rule": rule.and_then(|rule| setup.origins.name_of(rule)), "line": rule.map(|rule| rule.line),
+            "rule": rule.and_then(|rule| setup.origins.name_of(rule)), "line": rule.map(|rule| setup.locate(rule.line).1),
+            "file": rule.map(|rule| setup.locate(rule.line).0),
             "miss": part.miss, "reason": plain(&part.reason),
         })
     };

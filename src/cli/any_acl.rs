@@ -4,11 +4,12 @@ use std::path::Path;
 
 use super::{Exit, files};
 use crate::compiler::Compiled;
-use crate::diagnostic::{Code, Report};
+use crate::diagnostic::Code;
+use crate::import::{self, Sources};
+use crate::input;
 use crate::setup::Setup;
-use crate::{import, input};
 
-fn is_lisp(path: &Path, text: &str) -> bool {
+pub fn is_lisp(path: &Path, text: &str) -> bool {
     let by_content = || input::Format::by_extension(path).is_none() && starts_as_lisp(text.trim_start());
     path.extension().is_some_and(|extension| extension == "lisp") || by_content()
 }
@@ -18,14 +19,23 @@ fn starts_as_lisp(text: &str) -> bool {
     text.starts_with([';', '(']) || text.starts_with("#|")
 }
 
+/// Gives `use_them` the config at `path`, with a way to read the files beside it.
+pub fn with_sources<T>(path: &Path, text: String, use_them: impl FnOnce(Sources) -> T) -> T {
+    let beside = |name: &str| {
+        let file = path.parent().filter(|_| !files::is_stdin(path))?.join(name);
+        Some((files::label(&file), file.is_file().then(|| files::read_text(&file).ok())??))
+    };
+    use_them(Sources::new(files::label(path), text, &beside))
+}
+
 /// Warnings are for `check`, except those about code that is not looked at.
 pub fn read(path: &Path, name: Option<&str>) -> Result<Setup, Exit> {
     let text = files::read_text(path)?;
     if is_lisp(path, &text) {
-        let mut report = Report::allowing(Code::warnings().filter(|code| *code != Code::NotCarriedOver).collect());
-        let loaded = import::load(&text, &mut report);
-        files::show_report(&report, path, &text);
-        return loaded.map(|loaded| Setup { file: files::label(path), ..loaded.setup }).ok_or(Exit::Refused);
+        let quiet: Vec<_> = Code::warnings().filter(|code| *code != Code::NotCarriedOver).collect();
+        let (setup, outcome) = with_sources(path, text, |sources| import::setup(sources, &quiet));
+        files::show_findings(&outcome);
+        return setup.ok_or(Exit::Refused);
     }
     let quiet: Vec<_> = Code::warnings().collect();
     let checked = files::only_policy(
@@ -34,5 +44,5 @@ pub fn read(path: &Path, name: Option<&str>) -> Result<Setup, Exit> {
         name,
     )?;
     let Compiled { acl, origins, guarantees, .. } = files::accept(checked.outcome)?;
-    Ok(Setup { file: files::label(path), acl, server: checked.spec.server, guarantees, origins, skipped: Vec::new() })
+    Ok(Setup { file: files::label(path), acl, server: checked.spec.server, guarantees, origins, ..Setup::default() })
 }

@@ -1,25 +1,35 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
 use super::report::{self, Format};
 use super::search::{self, Holds};
-use super::{Exit, files};
+use super::{Exit, any_acl, application, files};
 use crate::diagnostic::{Code, Severity};
+use crate::import::{self, Imported, Sources};
 use crate::input::{self, Bundle, Checked, Judgement};
 use crate::text::{counted, some_of};
 
-/// Report every error and warning in policies and manifests
+/// Report every error and warning in policies, manifests or a config.lisp
 ///
 /// Exits with 0 if all are fine, 1 if one is refused, and 2 for a wrong call, an unreadable file or no policy at all.
 #[derive(clap::Args)]
 pub struct Args {
-    /// Policies, manifests, or folders that hold them; - for standard input
+    /// Policies, manifests, folders that hold them, or a config.lisp; - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Exit with 1 for warnings too
     #[arg(long)]
     deny_warnings: bool,
+    /// Check classes and predicates against mu-cl-resources' domain.json, domain.lisp or their folder
+    #[arg(long, value_name = "PATH")]
+    domain: Option<PathBuf>,
+    /// Also list the domain's classes that nobody can write
+    #[arg(long, requires = "domain")]
+    unwritable: bool,
+    /// Check the groups that mu-search's config.json names
+    #[arg(long, value_name = "FILE")]
+    search: Option<PathBuf>,
     #[arg(long, value_enum, default_value = "human", help = "How to report")]
     format: Format,
     #[command(flatten)]
@@ -29,8 +39,18 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<(), Exit> {
     let (mut checked, mut troubles) = (Vec::new(), Vec::new());
     let (mut bundle, mut kustomization) = (Bundle::default(), None);
+    bundle.domain = args.domain.as_deref().map(application::read_domain).transpose()?;
+    let mut idle_groups = Vec::new();
     for (path, named) in args.paths.iter().flat_map(|path| search::expand(path, &mut troubles)).collect::<Vec<_>>() {
         let Ok(bytes) = files::read(&path).map_err(|trouble| troubles.push(trouble)) else { continue };
+        if let Some(text) = named.then(|| lisp_text(&path, &bytes)).flatten() {
+            let import =
+                |sources: Sources| import::import(sources, "config", &args.allow.codes, bundle.domain.as_ref());
+            let Imported { spec, outcome, idle_groups: idle } = any_acl::with_sources(&path, text, import);
+            idle_groups.extend(idle);
+            checked.push(Checked { name: None, spec, outcome });
+            continue;
+        }
         let holds = if named { Holds::Policy } else { Holds::guess(&path, &bytes) };
         let check = || input::check(&files::label(&path), bytes, &args.allow.codes, &mut bundle);
         match holds {
@@ -51,6 +71,18 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         return Err(Exit::Trouble("found no policy to check".to_owned()));
     }
 
+    let acls: Option<Vec<_>> = checked.iter().map(|it| Some(&it.outcome.compiled.as_ref()?.acl)).collect();
+    let mut of_application = Vec::new();
+    // A refused policy would seem to lack everything.
+    if let Some(acls) = acls.filter(|acls| !acls.is_empty()) {
+        let domain = bundle.domain.as_ref().filter(|_| args.unwritable);
+        of_application.extend(domain.into_iter().flat_map(|domain| domain.unwritable(&acls)));
+        if let Some(path) = &args.search {
+            of_application.extend(application::search_groups(path, &acls, &idle_groups)?);
+        }
+        of_application.retain(|finding| !args.allow.codes.contains(&finding.diagnostic.code));
+    }
+
     let Judgement { findings: mut of_workloads, unjudged } = bundle.judge(&args.allow.codes);
     if !unjudged.is_empty() {
         files::say(&format!("note: these workloads are too large or too many to check: {}", some_of(unjudged)));
@@ -62,7 +94,8 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         of_workloads.clear();
     }
 
-    let findings = || checked.iter().flat_map(|checked: &Checked| &checked.outcome.findings).chain(&of_workloads);
+    let others: Vec<_> = of_workloads.into_iter().chain(of_application).collect();
+    let findings = || checked.iter().flat_map(|checked: &Checked| &checked.outcome.findings).chain(&others);
     let count = |severity| findings().filter(|finding| finding.severity() == severity).count();
     let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
     let omitted: usize = checked.iter().map(|checked| checked.outcome.omitted).sum();
@@ -70,7 +103,7 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     match args.format {
         Format::Human => {
             checked.iter().for_each(|checked| files::show_findings(&checked.outcome));
-            of_workloads.iter().for_each(files::show_finding);
+            others.iter().for_each(files::show_finding);
         }
         Format::Github => report::print_annotations(findings())?,
         Format::Json => {
@@ -89,4 +122,9 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         None if errors > 0 || (args.deny_warnings && warnings > 0) => Err(Exit::Refused),
         None => Ok(()),
     }
+}
+
+fn lisp_text(path: &Path, bytes: &[u8]) -> Option<String> {
+    let could_be = input::Format::by_extension(path).is_none();
+    could_be.then(|| input::decode(bytes.to_vec()).ok())?.filter(|text| any_acl::is_lisp(path, text))
 }

@@ -1,12 +1,11 @@
 use std::path::PathBuf;
 
-use super::{Exit, files, manifest};
-use crate::diagnostic::Report;
-use crate::import;
+use super::{Exit, any_acl, files, manifest};
+use crate::import::{self, Imported, Sources};
 
 /// Print an OdrlPolicy manifest that means the same as a config.lisp
 ///
-/// The Lisp is read, and never run. Exits with 0 on success, 1 if the ACL cannot be carried over, and 2 for a wrong call
+/// Only a small, pure part of Lisp is evaluated. Exits with 0 on success, 1 if the ACL cannot be carried over, and 2 for a wrong call
 /// or an unreadable file.
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,11 +22,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Exit> {
-    let mut report = Report::allowing(args.allow.codes.clone());
-    let text = files::read_text(&args.file)?;
-    let spec = import::import(&text, &args.name, &mut report);
-    files::show_report(&report, &args.file, &text);
-    let mut spec = spec.ok_or(Exit::Refused)?;
+    let import = |sources: Sources| import::import(sources, &args.name, &args.allow.codes, None);
+    let Imported { mut spec, outcome, .. } = any_acl::with_sources(&args.file, files::read_text(&args.file)?, import);
+    files::accept(outcome)?;
     spec.allow_warnings = args.allow.for_resource();
     files::print(&manifest::render(&args.name, args.namespace.as_deref(), &spec))
 }

@@ -1,6 +1,7 @@
 //! The command line. One file a command.
 
 mod any_acl;
+mod application;
 mod can;
 mod check;
 mod compile;

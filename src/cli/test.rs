@@ -24,11 +24,13 @@ pub struct Args {
     /// Warn about each group and rule that no test touches
     #[arg(long)]
     coverage: bool,
-    /// Exit with 1 for those warnings too
-    #[arg(long, requires = "coverage")]
+    /// Exit with 1 for warnings too
+    #[arg(long)]
     deny_warnings: bool,
     #[arg(long, value_enum, default_value = "human", help = "How to report")]
     format: Format,
+    #[command(flatten)]
+    allow: files::Allow,
 }
 
 const EXAMPLE: &str = r#"A test file:
@@ -68,12 +70,24 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     for path in &args.paths {
         paths.extend(test_files(path)?);
     }
-    let progress = Progress { tally: Tally::default(), work: Allowance::of(limits::ASKING_WORK) };
+    let progress = Progress {
+        tally: Tally::default(),
+        work: Allowance::of(limits::ASKING_WORK),
+        allowed: args.allow.codes.clone(),
+    };
     let mut session = Session { policies: IndexMap::new(), progress, findings: Vec::new(), omitted: 0 };
     paths.iter().try_for_each(|path| session.run_file(path))?;
     for Tested { setup, text, coverage } in std::mem::take(&mut session.policies).into_values() {
-        if let Some(setup) = setup.filter(|_| args.coverage) {
-            session.add(&coverage.untested(&setup), &setup.file, &text);
+        if let Some(setup) = setup.filter(|_| args.coverage && !args.allow.codes.contains(&Code::Untested)) {
+            let report = coverage.untested(&setup);
+            let (own, loaded): (Vec<_>, Vec<_>) =
+                report.sorted().into_iter().partition(|it| elsewhere(it, &setup).is_none());
+            let mut in_file = Report::default();
+            own.into_iter().for_each(|diagnostic| in_file.add(diagnostic.clone()));
+            session.add(&in_file, &setup.file, &text);
+            let placed =
+                |it: &Diagnostic| elsewhere(it, &setup).map(|(file, line)| Finding::new(it.clone(), file, Some(line)));
+            session.findings.extend(loaded.into_iter().filter_map(placed));
         }
     }
 
@@ -97,6 +111,12 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         files::say(&format!("{files}, {passed} passed, {errors}, {warnings}"));
     }
     if errors > 0 || (args.deny_warnings && warnings > 0) { Err(Exit::Refused) } else { Ok(()) }
+}
+
+/// For a diagnostic about a file that the config loads: that file, and the line in it.
+fn elsewhere<'s>(diagnostic: &Diagnostic, setup: &'s Setup) -> Option<(&'s str, usize)> {
+    let Place::Line { line, .. } = diagnostic.place else { return None };
+    setup.origins.files.locate(line)
 }
 
 /// Each path must give one, or a moved folder would pass.

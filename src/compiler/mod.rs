@@ -7,9 +7,10 @@ mod properties;
 use std::borrow::Cow;
 
 use crate::access::guarantees::Guarantee;
-use crate::acl::{self, Acl, Origins};
-use crate::api::{self, OdrlPolicySpec, Server};
+use crate::acl::{self, Acl, Origins, Surroundings};
+use crate::api::{self, OdrlPolicySpec};
 use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report};
+use crate::domain::Domain;
 use crate::lisp::{self, Config};
 use crate::{limits, odrl, rdf, work};
 
@@ -45,10 +46,15 @@ impl Outcome {
 
 /// `file` is what findings call the policy's text. `allowed` adds to the spec's own silenced warnings.
 pub fn compile(spec: &OdrlPolicySpec, file: &str, allowed: &[Code]) -> Outcome {
+    compile_for(None, spec, file, allowed)
+}
+
+/// Also holds the policy's classes and predicates against the application's `domain`.
+pub fn compile_for(domain: Option<&Domain>, spec: &OdrlPolicySpec, file: &str, allowed: &[Code]) -> Outcome {
     let silenced = spec.allow_warnings.iter().filter_map(|name| Code::warning_named(name));
     let mut report = Report::allowing(silenced.chain(allowed.iter().copied()).collect());
     let text = normalise(&spec.policy);
-    let acl = read_acl(&text, &spec.server, &mut report);
+    let acl = read_acl(&text, Surroundings { server: &spec.server, domain }, &mut report);
     api::validate(spec, &mut report);
     let compiled = acl.map(|(acl, origins)| {
         let guarantees = guarantees::check(spec, &acl, &origins, &mut report);
@@ -66,11 +72,11 @@ pub fn compile(spec: &OdrlPolicySpec, file: &str, allowed: &[Code]) -> Outcome {
     }
 }
 
-fn read_acl(text: &str, server: &Server, report: &mut Report) -> Option<(Acl, Origins)> {
+fn read_acl(text: &str, around: Surroundings, report: &mut Report) -> Option<(Acl, Origins)> {
     let graph = rdf::parse(text, report)?;
     let policy = odrl::read(&graph, report);
     report.charge(work::of_lowering(&policy));
-    acl::lower(&policy, &graph, server, report)
+    acl::lower(&policy, &graph, around, report)
 }
 
 /// Line ends inside a long string would otherwise reach the config, and give one policy two revisions.

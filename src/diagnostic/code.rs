@@ -49,12 +49,12 @@ impl Code {
         Self::ALL.iter().copied().filter(|code| code.severity() == Severity::Warning)
     }
 
-    /// The others come only from reading a `config.lisp`, a workload or a test.
+    /// The others come only from reading a `config.lisp`, a workload, a test or the application.
     pub fn is_about_policies(self) -> bool {
-        !matches!(
-            self,
-            Self::NotCarriedOver | Self::NoEffect | Self::UnmountedPolicy | Self::IncompleteProbe | Self::Untested
-        )
+        use Code::*;
+        let of_application = matches!(self, NotInDomain | UnwritableClass | UnknownSearchGroup);
+        !of_application
+            && !matches!(self, NotCarriedOver | NoEffect | UnmountedPolicy | IncompleteProbe | Untested | WeakTest)
     }
 
     pub fn warning_named(name: &str) -> Option<Self> {
@@ -136,8 +136,8 @@ catalogue! {
         "the config could not load, so the operator would not write it",
         "put the file in /config with a projected volume that lists the policy's ConfigMap last";
     Error ComputedAcl "computed-acl",
-        "Lisp is read and never run, so what this would grant is not known",
-        "write out the groups, graphs and grants that it makes";
+        "only a small part of Lisp is evaluated, so what this would grant is not known",
+        "write out what it makes, or keep to defun, let, dolist, eval, list, append, concatenate and format with ~a ~% ~{ ~^ ~}";
     Error Inexpressible "inexpressible",
         "no policy would mean the same",
         "change the config so that it does without this";
@@ -184,6 +184,9 @@ catalogue! {
     Warning JoinableGroup "joinable-group",
         "a group's query sees every graph, so a writer can add the triples that it looks for",
         "put the query's triples in a GRAPH clause, on a graph that those others cannot write";
+    Warning WeakTest "weak-test",
+        "the test may pass for another reason than its author's",
+        "check its spelling, and give each resource its type";
     Warning Untested "untested",
         "it could change or go without a test failing",
         "add a caller or a request that needs it";
@@ -238,6 +241,24 @@ catalogue! {
     Warning PrefixWithoutParameters "prefix-without-parameters",
         "all its members share one graph, whichever tenant they belong to",
         "give the group the ext:queryParameters that tell its tenants apart";
+    Warning MisspeltNamespace "misspelt-namespace",
+        "no data has this IRI, so the asset matches nothing",
+        "mend the prefix";
+    Warning NotInDomain "not-in-domain",
+        "the application writes the other IRI, which the asset does not match",
+        "use the domain's IRI";
+    Warning UncreatableClass "uncreatable-class",
+        "such a resource can be changed, but a request that creates one fails",
+        "if these resources are only to be changed, allow this warning";
+    Warning UntypedSession "untyped-session",
+        "a write to a session fails, unless it also states that type",
+        "if sessions are to be writable, give them the type with typesForPrefixes or add-type-for-prefix";
+    Warning UnwritableClass "unwritable-class",
+        "a request that writes one fails",
+        "that is right for a class that only migrations and services with mu-auth-sudo fill";
+    Warning UnknownSearchGroup "unknown-search-group",
+        "no caller is ever in it, so mu-search's entry for it does nothing useful",
+        "use the policy's name for the group, or take the entry out";
     Warning UnmountedPolicy "unmounted-policy",
         "no change to a policy would reach these pods",
         "mount a policy's ConfigMap at /config";

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
 
-use super::loader::Loader;
+use super::comments::{Owner, Part};
+use super::reader::Reader;
 use super::values::Constant;
 use crate::acl::{Direction, Graph, Members, Predicates, Rights, Shape};
 use crate::diagnostic::{Code, Diagnostic, Place};
@@ -29,12 +30,16 @@ pub struct Declared {
     pub grants: Vec<DeclaredGrant>,
     /// Files loaded since the grants were last cleared, with their lines.
     pub includes: Vec<(usize, String)>,
-    scope: Option<Constant>,
+    /// It has the server read an ODRL file.
+    pub uses_odrl: bool,
+    pub scope: Option<Constant>,
 }
 
 pub struct DeclaredGraph {
     pub line: usize,
     pub graph: Graph,
+    /// Of the first specification of each class. `None` stands for any type.
+    pub class_lines: BTreeMap<Option<String>, usize>,
     /// What the language cannot say, which matters only if the graph is used.
     pub obstacles: Vec<Diagnostic>,
 }
@@ -50,8 +55,8 @@ pub struct DeclaredGrant {
 impl Default for Declared {
     fn default() -> Self {
         let prefixes = BUILT_IN_PREFIXES.iter().map(|(name, iri)| ((*name).to_owned(), (*iri).to_owned())).collect();
-        let (graphs, groups, grants, includes) = Default::default();
-        Self { prefixes, any_protocol: false, graphs, groups, grants, includes, scope: None }
+        let (graphs, groups, grants, includes, uses_odrl) = Default::default();
+        Self { prefixes, any_protocol: false, graphs, groups, grants, includes, uses_odrl, scope: None }
     }
 }
 
@@ -62,7 +67,7 @@ impl Declared {
     }
 }
 
-impl Loader<'_> {
+impl Reader<'_, '_> {
     fn malformed<T>(&mut self, form: &Form, problem: &str) -> Option<T> {
         self.flag(Code::InvalidConfig, form.line, format!("{} {problem}", form.outline()))
     }
@@ -119,17 +124,15 @@ impl Loader<'_> {
             .split_once(':')
             .and_then(|(name, local)| Some(format!("{}{local}", self.declared.prefixes.get(name)?)));
         if prefixed.is_none() && !self.declared.any_protocol && !PROTOCOLS.iter().any(|it| written.starts_with(it)) {
-            return self.flag(
-                Code::InvalidConfig,
-                line,
-                format!("{} starts with no known prefix or protocol", text::quoted(written)),
-            );
+            self.report.add_with(Code::InvalidConfig, || unknown_prefix(written, line, &self.declared.prefixes));
+            return None;
         }
         let iri = prefixed.unwrap_or_else(|| written.clone());
         self.spend(line, iri.len().saturating_sub(written.len())).map(|()| Some(iri))
     }
 
-    pub fn define_graph(&mut self, form: &Form, arguments: &[Form]) -> Option<()> {
+    /// Gives the graph and its classes, each with its lines.
+    pub fn define_graph(&mut self, form: &Form, arguments: &[Form]) -> Option<Vec<Part>> {
         let parts = match arguments {
             [name, head, specifications @ ..] => Constant::quoted(name)
                 .and_then(Constant::symbol)
@@ -140,6 +143,7 @@ impl Loader<'_> {
         let Some(((name, (iri, options)), specifications)) = parts else {
             return self.malformed(form, "takes a symbol, and a list that starts with the graph's IRI");
         };
+        self.claim("graph", arguments.first()?);
         let iri = self.required(iri, "the graph's IRI", Constant::string);
         let options = self.options(options, &["DELTA", "SPARQL", "FILE", "OPERATIONS"])?;
         for ignored in ["FILE", "OPERATIONS"].iter().filter(|key| options.contains_key(**key)) {
@@ -151,22 +155,27 @@ impl Loader<'_> {
             Some((value, _)) => self.malformed(value, "must be t or nil"),
         };
         let graph = Graph { delta: switch("DELTA")?, sparql: switch("SPARQL")?, iri: iri?, shapes: BTreeSet::new() };
-        let mut declared = DeclaredGraph { line: form.line, graph, obstacles: Vec::new() };
+        let mut declared =
+            DeclaredGraph { line: form.line, graph, class_lines: BTreeMap::new(), obstacles: Vec::new() };
+        let mut owners = vec![Part::new(form, Owner::Graph(name.clone()))];
         for specification in specifications {
-            self.add_specification(&mut declared, specification);
+            self.spend(specification.line, name.len())?;
+            let class = self.add_specification(&mut declared, specification);
+            owners.extend(class.map(|class| Part::new(specification, Owner::Class(name.clone(), class))));
         }
         if let Some(earlier) = self.declared.graphs.insert(name.clone(), declared) {
             let message = format!(
-                "the graph {} is defined again on line {}, which replaces this",
+                "the graph {} is defined again on {}, which replaces this",
                 name.to_lowercase(),
-                form.line
+                self.sources.line_in_words(form.line)
             );
             self.flag::<()>(Code::NoEffect, earlier.line, message);
         }
-        Some(())
+        Some(owners)
     }
 
-    fn add_specification(&mut self, declared: &mut DeclaredGraph, form: &Form) -> Option<()> {
+    /// Gives its class.
+    fn add_specification(&mut self, declared: &mut DeclaredGraph, form: &Form) -> Option<Option<String>> {
         let Some((class, clauses)) = form.list().and_then(<[_]>::split_first).filter(|(_, rest)| rest.len() % 2 == 0)
         else {
             return self.malformed(form, "should be a type, then arrows that each have a predicate");
@@ -212,7 +221,8 @@ impl Loader<'_> {
             .graph
             .shapes
             .extend(shapes.into_iter().map(|(direction, it)| Shape::new(class.clone(), direction, it)));
-        Some(())
+        declared.class_lines.entry(class.clone()).or_insert(form.line);
+        Some(class)
     }
 
     fn term(&mut self, declared: &mut DeclaredGraph, form: &Form) -> Option<Option<String>> {
@@ -229,7 +239,7 @@ impl Loader<'_> {
         Some(iri)
     }
 
-    pub fn supply_group(&mut self, form: &Form, arguments: &[Form]) -> Option<()> {
+    pub fn supply_group(&mut self, form: &Form, arguments: &[Form]) -> Option<Owner> {
         let Some((name, options)) = arguments.split_first() else { return self.malformed(form, "has no name") };
         let name = self.required(name, "the group's name", Constant::string)?;
         let options = self.options(options, &["QUERY", "PARAMETERS", "CONSTRAINT"])?;
@@ -277,18 +287,17 @@ impl Loader<'_> {
                 );
             }
         };
-        self.declared.groups.push((form.line, name, members));
-        Some(())
+        self.declared.groups.push((form.line, name.clone(), members));
+        Some(Owner::Group(name))
     }
 
-    pub fn with_scope(&mut self, scope: &Form, body: &[Form]) {
+    /// Gives the scope around it.
+    pub fn enter_scope(&mut self, scope: &Form) -> Option<Constant> {
         let scope = self.required(scope, "the scope", |it| (!matches!(it, Constant::List(_))).then_some(it));
-        let outer = std::mem::replace(&mut self.declared.scope, scope);
-        body.iter().for_each(|form| self.load(form));
-        self.declared.scope = outer;
+        std::mem::replace(&mut self.declared.scope, scope)
     }
 
-    pub fn grant(&mut self, form: &Form, arguments: &[Form]) -> Option<()> {
+    pub fn grant(&mut self, form: &Form, arguments: &[Form]) -> Option<Owner> {
         let Some((rights, options)) = arguments.split_first() else { return self.malformed(form, "has no rights") };
         let unmarked = |right: Constant| right.symbol().unwrap_or_default().trim_start_matches(':').to_owned();
         let rights: Vec<_> = self.data(rights)?.items().into_iter().map(unmarked).collect();
@@ -296,6 +305,9 @@ impl Loader<'_> {
             self.flag::<()>(Code::NoEffect, form.line, "the server knows no other rights than read and write");
         }
         let options = self.options(options, &["TO-GRAPH", "TO", "FOR-ALLOWED-GROUP", "FOR", "SCOPES"])?;
+        for graphs in ["TO-GRAPH", "TO"].iter().filter_map(|key| options.get(key)) {
+            graphs.list().unwrap_or(std::slice::from_ref(graphs)).iter().for_each(|graph| self.claim("graph", graph));
+        }
         let mut listed = |keys: [&str; 2]| -> Option<Vec<Constant>> {
             let lists = keys.iter().filter_map(|key| options.get(key)).map(|form| self.data(form).map(Constant::items));
             Some(lists.collect::<Option<Vec<_>>>()?.concat())
@@ -303,7 +315,7 @@ impl Loader<'_> {
         let (graphs, groups) = (listed(["TO-GRAPH", "TO"])?, listed(["FOR-ALLOWED-GROUP", "FOR"])?);
         let graphs = graphs.into_iter().map(Constant::symbol);
         let Some((graphs, groups)) = graphs.collect::<Option<Vec<_>>>().zip(Constant::List(groups).strings()) else {
-            return self.malformed(form, "takes graphs as symbols, and groups as strings");
+            return self.malformed(form, "takes graphs as symbols and groups as strings, and evaluates neither");
         };
         let scope_sets = self.scope_sets(form, options.get("SCOPES").copied())?;
         let has = |name: &str| rights.iter().any(|right| right == name);
@@ -332,7 +344,7 @@ impl Loader<'_> {
                 self.declared.grants.push(DeclaredGrant { line: form.line, group, graph, rights, scopes });
             }
         }
-        Some(())
+        Some(Owner::Grant(groups.first()?.clone(), graphs.first()?.clone(), scope_sets.first()?.first().cloned()))
     }
 
     /// The named scopes, and the empty set if `_` is among them: a permission is scoped or not.
@@ -348,4 +360,17 @@ impl Loader<'_> {
         let named = Some(scopes.into_iter().flatten().collect::<BTreeSet<_>>()).filter(|named| !named.is_empty());
         Some(unscoped.into_iter().chain(named).collect())
     }
+}
+
+fn unknown_prefix(written: &str, line: usize, prefixes: &IndexMap<String, String>) -> Diagnostic {
+    let invalid = |says: &str| {
+        Diagnostic::new(Code::InvalidConfig, Place::line(line), format!("{} {says}", text::quoted(written)))
+    };
+    let name = written.split(':').next().unwrap_or_default();
+    if prefixes.contains_key(&name.to_lowercase()) {
+        let says = "has capitals in its prefix, but the server lower-cases a prefix's name where it is defined";
+        return invalid(says).help(format!("write {}:", name.to_lowercase()));
+    }
+    let likely = text::closest(name, prefixes.keys().take(500).map(String::as_str));
+    invalid("starts with no known prefix or protocol").suggest(likely.map(|name| format!("{name}:")))
 }

@@ -9,6 +9,7 @@ use super::Loaded;
 use super::acl_forms::DeclaredGrant;
 use super::loader::Loader;
 use super::names::Unique;
+use super::reader::Reader;
 use crate::acl::{Acl, Grant, Group, Members, Origins, Rights, Rule};
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::odrl::kebab_case;
@@ -19,47 +20,75 @@ use crate::text::{closest, quoted};
 /// By name, in the order first supplied, each with its line.
 type Groups = IndexMap<String, (usize, Members)>;
 
-impl Loader<'_> {
+impl Loader<'_, '_> {
     pub fn assemble(mut self) -> Option<Loaded> {
         // After an error, what seems unused or undefined may not be.
-        if self.report.has_errors() {
+        if self.reader.report.has_errors() {
             return None;
         }
         self.report_unused_definitions();
-        for (line, file) in std::mem::take(&mut self.declared.includes) {
-            self.skipped.push(Skipped { line, outline: file.clone(), digest: None });
+        let Self { mut reader, mut skipped, side_files, anchors, .. } = self;
+        skipped.extend(reader.unread_files());
+        let (needed, spent): (Vec<_>, Vec<_>) = side_files.into_iter().partition(|file| file.is_needed);
+        reader.server.include.retain(|name| spent.iter().all(|file| file.name != *name));
+        let included = needed.into_iter().map(|file| (file.name, file.digest)).collect();
+        let (file, server) = (reader.sources.file.clone(), std::mem::take(&mut reader.server));
+        let setup = Setup { file, server, skipped, included, ..Setup::default() };
+        let mut loaded = Loaded { setup, uses_odrl: reader.declared.uses_odrl, ..Loaded::default() };
+        let graph_names = reader.join(&mut loaded);
+        loaded.comments = anchors.into_comments(&graph_names);
+        (!reader.report.has_errors()).then_some(loaded)
+    }
+}
+
+impl Reader<'_, '_> {
+    /// Those that are loaded after the ACL was last cleared, and are not beside the config.
+    fn unread_files(&mut self) -> Vec<Skipped> {
+        let unread = std::mem::take(&mut self.declared.includes).into_iter().map(|(line, file)| {
             let message = format!("{file} goes into spec.server.include, but any ACL that it defines is not imported");
-            let diagnostic = Diagnostic::new(Code::NotCarriedOver, Place::line(line), message);
-            let diagnostic =
-                diagnostic.effect("it will load after every setting, and the policy's ACL replaces its own");
-            self.report.add(diagnostic.help("if it defines part of the ACL, paste that here and import again"));
-        }
+            let diagnostic = Diagnostic::new(Code::NotCarriedOver, Place::line(line), message)
+                .effect("it will load after every setting, and the policy's ACL replaces its own")
+                .help("put the file beside the config, where it is read");
+            self.report.add(diagnostic);
+            Skipped { line, outline: format!("(load \"{file}\")"), digest: None }
+        });
+        unread.collect()
+    }
+
+    /// Gives each graph symbol's name in the ACL.
+    fn join(&mut self, loaded: &mut Loaded) -> BTreeMap<String, String> {
         let granted: BTreeSet<_> = self.declared.grants.iter().map(|grant| grant.group.clone()).collect();
         let last_lines: BTreeMap<_, _> =
             self.declared.groups.iter().map(|(line, name, _)| (name.clone(), *line)).collect();
         let groups = self.merge_groups(&granted);
         let is_later = |(name, line): &(String, usize)| groups.get(name).is_some_and(|(first, _)| first < line);
-        let resupplied = last_lines.into_iter().filter(is_later).collect();
-        let mut grants = std::mem::take(&mut self.declared.grants);
-        grants.retain(|grant| self.joins(grant, &groups));
+        loaded.resupplied = last_lines.into_iter().filter(is_later).collect();
+        loaded.prefixes = self.declared.prefixes.drain(..).collect();
+        let declared = std::mem::take(&mut self.declared.grants);
+        let (grants, mut dangling): (Vec<_>, Vec<_>) =
+            declared.into_iter().partition(|grant| self.joins(grant, &groups));
+        dangling.retain(|grant| grants.is_empty() && self.declared.graphs.contains_key(&grant.graph));
 
-        let (server, skipped) = (std::mem::take(&mut self.server), std::mem::take(&mut self.skipped));
-        let setup = Setup { server, skipped, ..Setup::default() };
-        let prefixes = self.declared.prefixes.drain(..).collect();
-        let mut loaded = Loaded { setup, prefixes, resupplied, graph_lines: BTreeMap::new() };
-        let names = self.place_graphs(&grants, &mut loaded);
+        let names = self.place_graphs(grants.iter().chain(&dangling), loaded);
         loaded.setup.origins = origins(&grants, &names, Prefixes::new(loaded.prefixes.iter().cloned()));
+        loaded.setup.origins.files = self.sources.starts.clone();
         let mut by_group: BTreeMap<&str, Vec<&DeclaredGrant>> = BTreeMap::new();
-        grants.iter().for_each(|grant| by_group.entry(&grant.group).or_default().push(grant));
+        grants.iter().chain(&dangling).for_each(|grant| by_group.entry(&grant.group).or_default().push(grant));
         for (name, (line, members)) in groups {
-            let Some(grants) = by_group.get(name.as_str()) else {
-                self.flag::<()>(Code::NoEffect, line, format!("the group {} has no grants", quoted(&name)));
-                continue;
-            };
             loaded.setup.origins.group_lines.insert(name.clone(), line);
-            loaded.setup.acl.groups.push(Group { name, members, grants: merge_grants(grants, &names) });
+            match by_group.remove(name.as_str()) {
+                Some(grants) => {
+                    loaded.setup.acl.groups.push(Group { name, members, grants: merge_grants(&grants, &names) })
+                }
+                None => {
+                    self.flag::<()>(Code::NoEffect, line, format!("the group {} has no grants", quoted(&name)));
+                    loaded.idle_groups.push(Group { name, members, grants: Vec::new() });
+                }
+            }
         }
-        (!self.report.has_errors()).then_some(loaded)
+        let absent = |(name, grants): (&str, Vec<_>)| (name.to_owned(), merge_grants(&grants, &names));
+        loaded.absent_groups = by_group.into_iter().map(absent).collect();
+        names
     }
 
     /// Members of any supply of a name get all of that name's grants.
@@ -74,7 +103,7 @@ impl Loader<'_> {
                     continue;
                 }
             };
-            let again = format!("the group {shown} is also supplied on line {first_line}");
+            let again = format!("the group {shown} is also supplied on {}", self.sources.line_in_words(*first_line));
             match (earlier, members) {
                 (earlier, members) if earlier.parameters() != members.parameters() && matters => {
                     let diagnostic =
@@ -111,8 +140,12 @@ impl Loader<'_> {
     }
 
     /// Gives each symbol's name in the ACL. Those stay inside the server, so they may be spelt as the language wants.
-    fn place_graphs(&mut self, grants: &[DeclaredGrant], loaded: &mut Loaded) -> BTreeMap<String, String> {
-        let used: BTreeSet<_> = grants.iter().map(|grant| &grant.graph).collect();
+    fn place_graphs<'g>(
+        &mut self,
+        grants: impl Iterator<Item = &'g DeclaredGrant>,
+        loaded: &mut Loaded,
+    ) -> BTreeMap<String, String> {
+        let used: BTreeSet<_> = grants.map(|grant| &grant.graph).collect();
         let (mut names, mut unique) = (BTreeMap::new(), Unique::default());
         for (symbol, declared) in std::mem::take(&mut self.declared.graphs) {
             if !used.contains(&symbol) {
@@ -128,6 +161,7 @@ impl Loader<'_> {
             let Acl { graphs, .. } = &mut loaded.setup.acl;
             graphs.insert(name.clone(), declared.graph);
             loaded.graph_lines.insert(name.clone(), declared.line);
+            loaded.class_lines.insert(name.clone(), declared.class_lines);
             names.insert(symbol, name);
         }
         names

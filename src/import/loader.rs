@@ -1,102 +1,90 @@
-//! Goes through the top-level forms in order, as `load` would, and follows those that only declare.
+//! Goes through a config's statements in order, as `load` would, and follows those that it can.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
-use super::acl_forms::Declared;
+use super::comments::{Anchors, Part};
+use super::reader::Reader;
+use super::settings;
+use super::skipping::{self, Reach};
 use super::values::Constant;
-use crate::api::Server;
-use crate::diagnostic::{Code, Diagnostic, Place, Report};
-use crate::lisp::LOADED_MARKER;
-use crate::lisp::read::{Form, Value};
+use crate::diagnostic::{Code, Diagnostic, Place};
+use crate::lisp::eval::{Block, Global, Stop};
+use crate::lisp::read::{self, Comment, Form};
 use crate::setup::Skipped;
 use crate::{limits, text};
 
-/// Code that names one of these builds the ACL, or could.
-const ACL_SYMBOLS: [&str; 16] = [
-    "DEFINE-GRAPH",
-    "DEFINE-GRAPH*",
-    "ADD-OR-REPLACE-GRAPH",
-    "GRANT",
-    "GRANT*",
-    "WITH-SCOPE",
-    "CURRENT-SCOPE",
-    "SUPPLY-ALLOWED-GROUP",
-    "SUPPLY-ALLOWED-GROUPS*",
-    "DEFINE-PREFIXES",
-    "DEFINE-PREFIX",
-    "*PREFIXES*",
-    "*ACCESS-SPECIFICATIONS*",
-    "*GRAPHS*",
-    "*RIGHTS*",
-    "EVAL",
-];
-
-/// A variable, function or macro of the config's own.
-pub struct Definition {
-    /// None unless it is a variable that holds a constant.
-    value: Option<Constant>,
-    line: usize,
-    outline: String,
-    builds_acl: bool,
-    used: bool,
+/// A loaded file that has no part of the ACL.
+pub struct SideFile {
+    pub name: String,
+    pub lines: Range<usize>,
+    pub digest: String,
+    /// It does more than define what the ACL uses, so the server must go on loading it.
+    pub is_needed: bool,
 }
 
-pub struct Loader<'r> {
-    pub report: &'r mut Report,
-    pub package: String,
-    pub server: Server,
-    pub declared: Declared,
+pub struct Loader<'r, 's> {
+    pub reader: Reader<'r, 's>,
     pub skipped: Vec<Skipped>,
-    definitions: BTreeMap<String, Definition>,
-    /// A short name can stand for a long string many times over.
-    bytes_left: usize,
+    pub side_files: Vec<SideFile>,
+    pub anchors: Anchors,
+    /// Whether the statement at the top of the file, within which this one runs, builds the ACL.
+    within_acl_code: Option<bool>,
+    /// Of statements within statements, and files within files.
+    depth: usize,
 }
 
-impl<'r> Loader<'r> {
-    pub fn new(report: &'r mut Report, config_bytes: usize) -> Self {
-        let (server, declared, definitions) = Default::default();
-        Self {
-            report,
-            package: "CL-USER".to_owned(),
-            server,
-            declared,
-            skipped: Vec::new(),
-            definitions,
-            bytes_left: limits::written_out_bytes(config_bytes),
-        }
+impl<'r, 's> Loader<'r, 's> {
+    pub fn new(reader: Reader<'r, 's>) -> Self {
+        let (skipped, side_files, anchors, within_acl_code, depth) = Default::default();
+        Self { reader, skipped, side_files, anchors, within_acl_code, depth }
     }
 
-    pub fn flag<T>(&mut self, code: Code, line: usize, message: impl AsRef<str>) -> Option<T> {
-        self.report.add(Diagnostic::new(code, Place::line(line), message));
-        None
-    }
-
-    pub fn spend(&mut self, line: usize, bytes: usize) -> Option<()> {
-        let (before, left) = (self.bytes_left, self.bytes_left.checked_sub(bytes));
-        self.bytes_left = left.unwrap_or_default();
-        if self.bytes_left == 0 && before > 0 {
-            return self.flag(
-                Code::LimitExceeded,
-                line,
-                "the config is too large with its names and lists written out",
-            );
-        }
-        left.map(drop)
-    }
-
-    pub fn is_spent(&self) -> bool {
-        self.bytes_left == 0
+    pub fn read(&mut self, text: &str, first_line: usize) -> Option<Vec<Form>> {
+        let (forms, comments) = read::read_with_comments(text, first_line)
+            .map_err(|error| {
+                self.reader.report.add(if error.is_limit {
+                    Diagnostic::new(Code::LimitExceeded, Place::line(error.line), error.problem)
+                } else {
+                    let message = format!("not valid Lisp: {}", error.problem);
+                    Diagnostic::new(Code::Syntax, Place::line(error.line), message).help("mend the syntax from here on")
+                });
+            })
+            .ok()?;
+        self.anchors.comments.extend(comments);
+        Some(forms)
     }
 
     pub fn load(&mut self, form: &Form) {
-        if self.is_spent() {
+        let cost = if self.depth > 2 * limits::LISP_DEPTH {
+            usize::MAX
+        } else if self.depth > 0 {
+            form.size()
+        } else {
+            1
+        };
+        if self.reader.spend(form.line, cost).is_none() {
             return;
         }
+        self.depth += 1;
+        let parts = self.statement(form);
+        self.depth -= 1;
+        self.anchors.add(form, parts);
+    }
+
+    /// Gives what comments on it belong to.
+    fn statement(&mut self, form: &Form) -> Vec<Part> {
+        let reader = &mut self.reader;
         match form.call() {
+            Some(("DEFINE-GRAPH", arguments)) => return reader.define_graph(form, arguments).unwrap_or_default(),
+            Some(("SUPPLY-ALLOWED-GROUP", arguments)) => {
+                return Vec::from_iter(reader.supply_group(form, arguments).map(|owner| Part::new(form, owner)));
+            }
+            Some(("GRANT", arguments)) => {
+                return Vec::from_iter(reader.grant(form, arguments).map(|it| Part::new(form, it)));
+            }
             Some(("IN-PACKAGE", [package])) => {
-                let name =
-                    if let Value::String(name) = &package.value { Some(name.as_str()) } else { package.symbol() };
-                text::start(name.unwrap_or_default(), 100).clone_into(&mut self.package);
+                text::start(package.string().or(package.symbol()).unwrap_or_default(), 100)
+                    .clone_into(&mut reader.package);
             }
             Some(("PROGN", forms)) => forms.iter().for_each(|form| self.load(form)),
             Some(("SETF" | "SETQ", pairs)) if pairs.len() % 2 == 0 => {
@@ -104,166 +92,229 @@ impl<'r> Loader<'r> {
             }
             Some(("DEFPARAMETER" | "DEFCONSTANT", [place, value, ..])) => self.assign(form, place, value),
             Some(("DEFVAR", [place, value, ..])) => self.define_once(form, place, value),
-            Some(("DEFINE-PREFIXES", pairs)) => _ = self.define_prefixes(form, pairs),
-            Some(("DEFINE-PREFIX", pair @ [_, _])) => _ = self.define_prefixes(form, pair),
-            Some(("DEFINE-GRAPH", arguments)) => _ = self.define_graph(form, arguments),
-            Some(("SUPPLY-ALLOWED-GROUP", arguments)) => _ = self.supply_group(form, arguments),
-            Some(("GRANT", arguments)) => _ = self.grant(form, arguments),
-            Some(("WITH-SCOPE", [scope, body @ ..])) => self.with_scope(scope, body),
-            Some(("DEFUN" | "DEFMACRO", [name, ..])) => {
-                self.define(form, name, None);
-                self.pass_over(form, form);
+            Some(("DEFINE-PREFIXES", pairs)) => _ = reader.define_prefixes(form, pairs),
+            Some(("DEFINE-PREFIX", pair @ [_, _])) => _ = reader.define_prefixes(form, pair),
+            Some(("WITH-SCOPE", [scope, body @ ..])) => {
+                let outer = reader.enter_scope(scope);
+                body.iter().for_each(|form| self.load(form));
+                self.reader.declared.scope = outer;
             }
-            Some((operator, arguments)) if self.call_setting(form, operator, arguments).is_some() => {}
-            // The last form of a config that the compiler wrote.
-            Some(("IGNORE-ERRORS", [inner])) if writes_loaded_marker(inner) && !self.builds_acl(inner) => {}
-            _ => self.pass_over(form, form),
+            Some(("DEFUN" | "DEFMACRO", [name, ..])) => self.define_function(form, name),
+            Some(("LOAD", [path])) => self.load_file(form, path),
+            Some((operator, arguments)) if reader.call_setting(operator, arguments).is_some() => {}
+            Some(("IGNORE-ERRORS", [inner]))
+                if skipping::writes_loaded_marker(inner) && !self.reach(inner).builds_acl => {}
+            // A docstring, or a function's result.
+            None if self.within_acl_code.is_some() && self.reader.optional(form).is_some() => {}
+            _ => match self.reader.evaluator.block(form) {
+                Some(block) => self.run(form, block),
+                None => self.pass_over(form, form),
+            },
+        }
+        Vec::new()
+    }
+
+    fn run(&mut self, form: &Form, block: Result<Block, Stop>) {
+        let outer = self.within_acl_code;
+        let builds_acl = outer.unwrap_or_else(|| self.reach(form).builds_acl);
+        let block = match block {
+            Ok(block) => block,
+            Err(Stop::Unsupported { .. }) if !builds_acl => return self.pass_over(form, form),
+            Err(stop) => {
+                self.reader.flag_stop::<()>(&stop, form, &format!("{} computes part of the ACL", form.outline()));
+                return;
+            }
+        };
+        self.within_acl_code = Some(builds_acl);
+        if outer.is_none() {
+            self.anchors.set_running(Some(form));
+        }
+        for round in &block.rounds {
+            let Ok(mark) = self.reader.evaluator.enter(&block, round.clone()) else {
+                self.reader.flag_limit::<()>(form.line);
+                break;
+            };
+            block.body().for_each(|form| self.load(form));
+            self.reader.evaluator.leave(mark);
+        }
+        self.within_acl_code = outer;
+        if outer.is_none() {
+            self.anchors.set_running(None);
         }
     }
 
-    fn builds_acl(&mut self, form: &Form) -> bool {
-        // One `setf` is searched again for each variable that it sets.
-        self.spend(form.line, form.size());
-        let is_builder =
-            |name: &str| ACL_SYMBOLS.contains(&name) || self.definitions.get(name).is_some_and(|it| it.builds_acl);
-        form.any(&mut |part| part.keyword().is_none() && part.symbol().is_some_and(is_builder))
+    fn reach(&mut self, form: &Form) -> Reach {
+        let reach = Reach::of(form, &mut self.reader.evaluator, &self.reader.package);
+        self.reader.spend(form.line, reach.work);
+        reach
     }
 
     /// Reports code that is not followed. `part` is `form`, or the variable that it sets.
-    pub fn pass_over(&mut self, form: &Form, part: &Form) {
-        let what = if std::ptr::eq(form, part) { form.outline() } else { format!("setting {}", part.outline()) };
-        if self.builds_acl(form) {
-            self.flag::<()>(Code::ComputedAcl, part.line, format!("{what} computes part of the ACL"));
-        } else {
-            self.declared.widen_protocols_for(form);
-            self.skip(form, part.line, what.clone());
-            if std::ptr::eq(form, part) {
-                self.forget_constants_changed_by(form);
-            }
-            self.flag::<()>(Code::NotCarriedOver, part.line, format!("{what} has no place in an OdrlPolicy"));
-        }
-    }
-
-    /// The same code means something else in another package, or with other values for its variables.
-    fn skip(&mut self, form: &Form, line: usize, outline: String) {
-        let mut meaning = self.package.clone();
-        form.any(&mut |part| {
-            meaning += &match &part.value {
-                Value::List(items) => format!("({}", items.len()),
-                Value::Other(mark, items) => format!("{mark:?}{}", items.len()),
-                atom => format!("{atom:?}"),
-            };
-            let value = part.symbol().and_then(|name| self.definitions.get(name)?.value.as_ref());
-            meaning.extend(value.map(|value| format!("{value:?}")));
-            meaning.len() > self.bytes_left
-        });
-        self.spend(line, meaning.len());
-        self.skipped.push(Skipped { line, outline, digest: Some(text::digest(&meaning)) });
-    }
-
-    /// Code that is not followed may have given them another value.
-    fn forget_constants_changed_by(&mut self, form: &Form) {
-        let changers = ["SETF", "SETQ", "PSETF", "SET", "PUSH", "PUSHNEW", "POP", "APPENDF", "DEFPARAMETER"];
-        if !form.any(&mut |part| part.call().is_some_and(|(operator, _)| changers.contains(&operator))) {
+    fn pass_over(&mut self, form: &Form, part: &Form) {
+        let is_whole = std::ptr::eq(form, part);
+        let what = if is_whole { form.outline() } else { format!("setting {}", part.outline()) };
+        let reach = self.reach(form);
+        // Among code that builds the ACL, it could also leave a loop early.
+        if reach.builds_acl || self.within_acl_code == Some(true) {
+            self.reader.flag::<()>(Code::ComputedAcl, part.line, format!("{what} computes part of the ACL"));
             return;
         }
-        form.any(&mut |part| {
-            if let Some(definition) = part.symbol().and_then(|name| self.definitions.get_mut(name)) {
-                definition.value = None;
-            }
-            false
-        });
+        self.reader.declared.widen_protocols_for(form);
+        reach.leave_behind(&mut self.reader.evaluator, is_whole.then_some(form));
+        if reach.loads_a_file() && !self.side_files.iter().any(|file| file.lines.contains(&part.line)) {
+            let message = format!("{what} loads a file that is not read");
+            let diagnostic = Diagnostic::new(Code::NotCarriedOver, Place::line(part.line), message)
+                .effect("it is left out, with any part of the ACL that the file defines")
+                .help("load it as \"/config/NAME.lisp\", without a condition, and put it beside the config");
+            self.reader.report.add(diagnostic);
+            return self.skipped.push(Skipped { line: part.line, outline: what, digest: None });
+        }
+        self.leave_out(part.line, what, reach.digest, settings::likely_variable(part));
+    }
+
+    /// `likely` is the setting that may have been meant.
+    fn leave_out(&mut self, line: usize, outline: String, digest: String, likely: Option<&str>) {
+        if let Some(file) = self.side_files.iter_mut().find(|file| file.lines.contains(&line)) {
+            file.is_needed = true;
+            return;
+        }
+        let diagnostic = Diagnostic::new(
+            Code::NotCarriedOver,
+            Place::line(line),
+            format!("{outline} has no place in an OdrlPolicy"),
+        );
+        self.reader.report.add(diagnostic.suggest(likely));
+        self.skipped.push(Skipped { line, outline, digest: Some(digest) });
     }
 
     fn assign(&mut self, form: &Form, place: &Form, value: &Form) {
-        if self.is_spent() {
+        if self.reader.evaluator.is_spent() {
             return;
         }
         let Some(name) = place.symbol() else { return self.pass_over(form, form) };
-        let constant = self.constant(value);
-        if self.is_server_variable(place) {
-            if constant.and_then(|constant| self.set(place, constant)).is_none() {
+        let (code, value) = (value, self.reader.optional(value));
+        if value.is_none() {
+            self.reach(code).leave_behind(&mut self.reader.evaluator, Some(code));
+        }
+        if settings::is_server_variable(place) {
+            let constant = value.as_ref().and_then(Constant::quoted).filter(Constant::is_flat);
+            if constant.and_then(|constant| self.reader.set(place, constant)).is_none()
+                && !self.reader.report.has_errors()
+            {
                 self.pass_over(form, place);
             }
             return;
         }
-        let is_ours = self.definitions.contains_key(name) || form.call().is_some_and(|(it, _)| it.starts_with("DEF"));
-        if constant.is_none() || !is_ours {
+        let defines = form.call().is_some_and(|(operator, _)| operator.starts_with("DEF"));
+        let is_bound = self.reader.evaluator.variables.slot(name).is_some();
+        if defines || self.reader.evaluator.variables.globals.get(name).is_some_and(|global| global.is_declared) {
+            self.reader.claim("variable", place);
+        }
+        let is_reported = value.is_none() || !(defines || is_bound);
+        if is_reported {
             self.pass_over(form, place);
         }
-        self.define(form, place, constant);
-        if let Some(definition) = self.definitions.get_mut(name) {
-            definition.used |= !is_ours;
+        let (variables, source) = (&mut self.reader.evaluator.variables, form.outline());
+        if !is_bound {
+            let global =
+                Global { value: None, source: source.clone(), line: form.line, is_used: false, is_declared: defines };
+            variables.globals.insert(name.to_owned(), global);
         }
+        if let Some(global) = variables.globals.get_mut(name) {
+            (global.source, global.line, global.is_used) = (source, form.line, global.is_used || is_reported);
+        }
+        variables.slot(name).into_iter().zip([value]).for_each(|(slot, value)| *slot = value);
     }
 
     fn define_once(&mut self, form: &Form, place: &Form, value: &Form) {
-        if self.is_server_variable(place) || place.symbol().is_some_and(|name| self.definitions.contains_key(name)) {
-            self.flag::<()>(
-                Code::NoEffect,
-                form.line,
-                format!("{} does nothing: it has a value already", form.outline()),
-            );
+        let is_defined = |name| self.reader.evaluator.variables.globals.contains_key(name);
+        if settings::is_server_variable(place) || place.symbol().is_some_and(is_defined) {
+            let message = format!("{} does nothing: it has a value already", form.outline());
+            self.reader.flag::<()>(Code::NoEffect, form.line, message);
+            if !settings::is_server_variable(place) {
+                self.reader.claim("variable", place);
+            }
         } else {
             self.assign(form, place, value);
         }
     }
 
-    fn define(&mut self, form: &Form, name: &Form, value: Option<Constant>) {
-        let (builds_acl, used) = (value.is_none() && self.builds_acl(form), value.is_none());
-        let definition = Definition { value, line: form.line, outline: form.outline(), builds_acl, used };
-        self.definitions.extend(name.symbol().map(|name| (name.to_owned(), definition)));
-    }
-
-    /// They may be settings of the server that `spec.server` lacks.
-    pub fn report_unused_definitions(&mut self) {
-        for (name, definition) in std::mem::take(&mut self.definitions).into_iter().filter(|(_, it)| !it.used) {
-            let digest = Some(text::digest(&format!("{name} {:?}", definition.value)));
-            self.skipped.push(Skipped { line: definition.line, outline: definition.outline.clone(), digest });
-            let message = format!("{} has no place in an OdrlPolicy", definition.outline);
-            self.flag::<()>(Code::NotCarriedOver, definition.line, message);
+    fn define_function(&mut self, form: &Form, name: &Form) {
+        match name.symbol().filter(|name| !skipping::is_servers_own(name)) {
+            Some(symbol) => {
+                self.reader.claim("function", name);
+                if let Some(("DEFUN", [_, _, docstring, _, ..])) = form.call() {
+                    let comment = |text| Comment {
+                        line: form.line,
+                        text: format!("{}: {text}", name.outline()),
+                        is_trailing: true,
+                    };
+                    self.anchors.comments.extend(docstring.string().map(comment));
+                }
+                let replaced = self.reader.evaluator.define(symbol, form).filter(|earlier| !earlier.is_called);
+                replaced.into_iter().for_each(|earlier| self.pass_over(&earlier.form, &earlier.form));
+            }
+            None => self.pass_over(form, form),
         }
     }
 
-    /// What the form evaluates to, if that takes no computing.
-    pub fn constant(&mut self, form: &Form) -> Option<Constant> {
-        let value = match (form.call(), form.symbol()) {
-            (Some(("QUOTE", [quoted])), _) => Constant::quoted(quoted),
-            (Some(("LIST", items)), _) => {
-                items.iter().map(|item| self.constant(item)).collect::<Option<_>>().map(Constant::List)
+    /// Those that the ACL did not use may replace the server's own, or be settings that `spec.server` lacks.
+    pub fn report_unused_definitions(&mut self) {
+        let functions = self.reader.evaluator.functions.iter().filter(|(_, function)| !function.is_called);
+        for (name, form) in functions.map(|(name, it)| (name.clone(), it.form.clone())).collect::<Vec<_>>() {
+            if self.reader.evaluator.is_spent() {
+                return;
             }
-            (_, Some(name)) if form.keyword().is_none() && !matches!(name, "NIL" | "T" | "_") => {
-                let definition = self.definitions.get_mut(name).filter(|_| self.bytes_left > 0)?;
-                definition.used = true;
-                definition.value.clone()
-            }
-            _ if form.list().is_some_and(|items| !items.is_empty()) => None,
-            _ => Constant::quoted(form),
-        };
-        value.filter(|value| value.is_flat() && self.spend(form.line, value.size()).is_some())
+            self.reader.package = self.reader.home_of("function", &name);
+            self.pass_over(&form, &form);
+        }
+        let globals = std::mem::take(&mut self.reader.evaluator.variables.globals);
+        for (name, global) in globals.into_iter().filter(|(_, global)| !global.is_used) {
+            let digest = text::digest(&format!("{name} {:?}", global.value.as_ref().and_then(Constant::quoted)));
+            self.leave_out(global.line, global.source, digest, settings::likely_variable_named(&name));
+        }
     }
 
-    /// For a value that the ACL depends on. `what` names it.
-    pub fn required<T>(&mut self, form: &Form, what: &str, convert: impl FnOnce(Constant) -> Option<T>) -> Option<T> {
-        let Some(constant) = self.constant(form) else {
-            if self.is_spent() {
-                return None;
-            }
-            let name = form.call().map(|(operator, _)| operator).or(form.symbol());
-            let definition = name.and_then(|name| self.definitions.get(name));
-            let source = definition.map(|it| format!(", from {} on line {}", it.outline, it.line)).unwrap_or_default();
-            return self.flag(
-                Code::ComputedAcl,
-                form.line,
-                format!("{what} is computed by {}{source}", form.outline()),
-            );
+    fn load_file(&mut self, form: &Form, path: &Form) {
+        let path = self.reader.optional(path);
+        let Some(name) = path.as_ref().and_then(Form::string).and_then(settings::file_beside) else {
+            return self.pass_over(form, form);
         };
-        convert(constant)
-            .or_else(|| self.flag(Code::InvalidConfig, form.line, format!("{what} cannot be {}", form.outline())))
+        let Some((label, text)) = (self.reader.sources.beside)(name) else {
+            self.reader.server.include.push(name.to_owned());
+            self.reader.declared.includes.push((form.line, name.to_owned()));
+            return;
+        };
+        if self.reader.sources.loaded_files() == limits::LOADED_FILES
+            || self.reader.spend(form.line, 8 * text.len()).is_none()
+        {
+            self.reader.spend(form.line, usize::MAX);
+            return;
+        }
+        let first_line = self.reader.sources.append(&label, &text);
+        self.anchors.end_file(first_line - 1);
+        let Some(forms) = self.read(&text, first_line) else { return };
+        let is_side_file = !forms.iter().any(|form| self.reach(form).builds_acl);
+        let (position, mut server) = (self.side_files.len(), self.reader.server.clone());
+        if is_side_file {
+            let lines = first_line..first_line + text.lines().count();
+            self.side_files.push(SideFile {
+                name: name.to_owned(),
+                lines,
+                digest: text::digest(&text),
+                is_needed: false,
+            });
+        }
+        // As in Lisp, a loaded file does not change its loader's package.
+        let package = self.reader.package.clone();
+        forms.iter().for_each(|form| self.load(form));
+        self.reader.package = package;
+        if let Some(file) = self.side_files.get_mut(position).filter(|_| is_side_file) {
+            // Its settings stay in it, or a delta target would be added twice. A type can be, and `can` needs it.
+            server.types_for_prefixes.clone_from(&self.reader.server.types_for_prefixes);
+            file.is_needed |= server != self.reader.server;
+            server.include.push(name.to_owned());
+            self.reader.server = server;
+        }
     }
-}
-
-fn writes_loaded_marker(form: &Form) -> bool {
-    let is_marker = |it: &Form| matches!(&it.value, Value::String(path) if path == LOADED_MARKER);
-    matches!(form.call(), Some(("WITH-OPEN-FILE", [file, _])) if file.any(&mut { is_marker }))
 }

@@ -1,88 +1,176 @@
-//! From an existing `config.lisp` to an ACL and settings, and on to a policy. The Lisp is read, and never run.
+//! From an existing `config.lisp` to an ACL and settings, and on to a policy. Only what `lisp::eval` knows is run.
 
 mod acl_forms;
 mod assemble;
+mod comments;
 mod loader;
 mod names;
 mod orders;
 #[cfg(test)]
 mod properties;
+mod reader;
 mod settings;
+mod skipping;
+mod sources;
 mod turtle;
 mod values;
 
 use std::collections::BTreeMap;
 
+pub use sources::Sources;
+
 use crate::access::{Access, rivals};
+use crate::acl::{Grant, Group};
 use crate::api::OdrlPolicySpec;
+use crate::compiler::{Compiled, Outcome};
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
+use crate::domain::Domain;
 use crate::setup::Setup;
 use crate::text::quoted;
 use crate::work::Allowance;
 use crate::{compiler, limits, lisp, review};
 
+/// The names under which later versions of sparql-parser look for a policy.
+const ODRL_FILES: [&str; 2] = ["config.ttl", "config.nt"];
+
 /// What sparql-parser would load, less what has no effect.
-pub struct Loaded {
-    pub setup: Setup,
+#[derive(Default)]
+struct Loaded {
+    setup: Setup,
+    uses_odrl: bool,
     /// The config's own, in the order defined.
     prefixes: Vec<(String, String)>,
     /// For groups that are supplied more than once, the line of the last time.
     resupplied: BTreeMap<String, usize>,
     graph_lines: BTreeMap<String, usize>,
+    /// By graph, then by class.
+    class_lines: BTreeMap<String, BTreeMap<Option<String>, usize>>,
+    comments: comments::Comments,
+    /// Supplied, but without grants.
+    idle_groups: Vec<Group>,
+    /// Granted, but not supplied. They are kept only if no other grant is, since a policy needs a permission.
+    absent_groups: BTreeMap<String, Vec<Grant>>,
 }
 
-pub fn load(text: &str, report: &mut Report) -> Option<Loaded> {
-    let forms = lisp::read::read(text).map_err(|error| {
-        let diagnostic = if error.is_limit {
-            Diagnostic::new(Code::LimitExceeded, Place::line(error.line), error.problem)
-        } else {
-            let message = format!("not valid Lisp: {}", error.problem);
-            Diagnostic::new(Code::Syntax, Place::line(error.line), message).help("mend the syntax from here on")
-        };
-        report.add(diagnostic);
-    });
-    let mut loader = loader::Loader::new(report, text.len());
-    forms.ok()?.iter().for_each(|form| loader.load(form));
-    loader.assemble()
-}
-
-/// The spec is given only if it compiles back to the same ACL.
-pub fn import(text: &str, name: &str, report: &mut Report) -> Option<OdrlPolicySpec> {
-    let mut loaded = load(text, report)?;
-    // It has been reported, and is no reason to refuse.
-    loaded.setup.skipped.clear();
-    let Setup { acl, server, .. } = &loaded.setup;
-    if acl.groups.is_empty() {
-        let help = "if sparql-parser reads an ODRL file for this application, wrap that with `odrl-operator manifest`";
-        report.add(Diagnostic::new(Code::NoPermissions, Place::Whole, "the config grants nothing").help(help));
+fn load(sources: &mut Sources, report: &mut Report) -> Option<Loaded> {
+    let text = sources.text.clone();
+    let mut loader = loader::Loader::new(reader::Reader::new(report, sources));
+    loader.read(&text, 1)?.iter().for_each(|form| loader.load(form));
+    let loaded = loader.assemble()?;
+    if loaded.uses_odrl && !loaded.setup.acl.groups.is_empty() {
+        let message = "the config has an ACL of its own, and also has the server read an ODRL file";
+        let diagnostic = Diagnostic::new(Code::ComputedAcl, Place::Whole, message);
+        report.add(diagnostic.help("keep the ACL in one of the two"));
         return None;
     }
+    Some(loaded)
+}
+
+/// For a config that holds only settings: the name and the text of the policy beside it.
+fn policy_beside(loaded: &Loaded, sources: &Sources) -> Option<(String, String)> {
+    let has_acl = !loaded.setup.acl.groups.is_empty() || !loaded.absent_groups.is_empty();
+    ODRL_FILES.iter().filter(|_| !has_acl).find_map(|name| (sources.beside)(name))
+}
+
+/// With the findings of `report` before those of `policy`, whose result it keeps.
+fn outcome(sources: &Sources, report: &Report, policy: Option<Outcome>) -> Outcome {
+    let mut outcome = policy.unwrap_or_else(|| Outcome::refused(&Report::default(), "", ""));
+    outcome.findings.splice(..0, sources.findings(report));
+    outcome.omitted += report.omitted();
+    outcome.compiled = outcome.compiled.filter(|_| !report.has_errors());
+    outcome
+}
+
+/// For `diff`, `explain`, `can` and `test`. The outcome holds only findings.
+pub fn setup(mut sources: Sources, allowed: &[Code]) -> (Option<Setup>, Outcome) {
+    let mut report = Report::allowing(allowed.to_vec());
+    let Some(loaded) = load(&mut sources, &mut report) else { return (None, outcome(&sources, &report, None)) };
+    let Some((file, policy)) = policy_beside(&loaded, &sources) else {
+        let is_whole = !loaded.uses_odrl || refuse_empty(&loaded, &mut report).is_some();
+        return (is_whole.then_some(loaded.setup), outcome(&sources, &report, None));
+    };
+    let spec = OdrlPolicySpec { policy, server: loaded.setup.server.clone(), ..OdrlPolicySpec::default() };
+    let mut outcome = outcome(&sources, &report, Some(compiler::compile(&spec, &file, allowed)));
+    let setup = outcome.compiled.take().map(|Compiled { acl, mut origins, .. }| {
+        let start = sources.append(&file, "");
+        origins.move_lines(|line| start + line - 1);
+        origins.files = sources.starts;
+        Setup { acl, origins, ..loaded.setup }
+    });
+    (setup, outcome)
+}
+
+pub struct Imported {
+    pub spec: OdrlPolicySpec,
+    /// It has a result only if that means the same as the config.
+    pub outcome: Outcome,
+    /// Those that the config supplies, and the policy leaves out since they have no grants.
+    pub idle_groups: Vec<String>,
+}
+
+pub fn import(mut sources: Sources, name: &str, allowed: &[Code], domain: Option<&Domain>) -> Imported {
+    let mut report = Report::allowing(allowed.to_vec());
+    let (mut spec, mut idle_groups) = Default::default();
+    let compiled = load(&mut sources, &mut report).and_then(|mut loaded| {
+        idle_groups = loaded.idle_groups.iter().map(|group| group.name.clone()).collect();
+        spec = OdrlPolicySpec { server: loaded.setup.server.clone(), ..OdrlPolicySpec::default() };
+        let Some((file, policy)) = policy_beside(&loaded, &sources) else {
+            return translate(&mut loaded, name, &mut spec, domain, &mut report);
+        };
+        spec.policy = compiler::normalise(&policy).trim_end_matches('\n').to_owned() + "\n";
+        let outcome = compiler::compile_for(domain, &spec, &file, allowed);
+        spec.policy.insert_str(0, &turtle::heading(loaded.comments.rest()));
+        Some(outcome)
+    });
+    Imported { spec, outcome: outcome(&sources, &report, compiled), idle_groups }
+}
+
+fn refuse_empty(loaded: &Loaded, report: &mut Report) -> Option<()> {
+    if !loaded.setup.acl.groups.is_empty() || !loaded.absent_groups.is_empty() {
+        return Some(());
+    }
+    let help = "if sparql-parser reads an ODRL file for this application, put that beside the config as config.ttl";
+    report.add(Diagnostic::new(Code::NoPermissions, Place::Whole, "the config grants nothing").help(help));
+    None
+}
+
+/// Writes the policy into `spec`, and confirms that it compiles back to the same ACL. Findings go to `report`.
+fn translate(
+    loaded: &mut Loaded,
+    name: &str,
+    spec: &mut OdrlPolicySpec,
+    domain: Option<&Domain>,
+    report: &mut Report,
+) -> Option<Outcome> {
+    refuse_empty(loaded, report)?;
     // The compiler would say so too, but only after the whole policy has been written and read.
-    if lisp::write(acl, server).text.len() > 2 * limits::CONFIG_BYTES {
+    if lisp::write(&loaded.setup.acl, &spec.server).text.len() > 2 * limits::CONFIG_BYTES {
         let message = "written out, the config is far more than the 1 MiB that a ConfigMap holds";
         report.add(Diagnostic::new(Code::LimitExceeded, Place::Whole, message));
         return None;
     }
-    warn_of_moved_supplies(&loaded, report);
-    let (policy, origins) = turtle::write(&loaded, name);
-    let spec = OdrlPolicySpec { policy, server: server.clone(), ..OdrlPolicySpec::default() };
-    let outcome = compiler::compile(&spec, "", &[]);
-    for finding in outcome.findings {
-        let origin = finding.line.and_then(|line| origins.range(..=line).next_back());
-        report.add(finding.diagnostic.traced_to_lisp(origin.map_or(Place::Whole, |(_, line)| Place::line(*line))));
+    warn_of_moved_supplies(loaded, report);
+    let comments = std::mem::take(&mut loaded.comments);
+    let (policy, origins) = turtle::write(loaded, comments, name);
+    spec.policy = policy;
+    // An idle group has been reported as that.
+    let mut outcome = compiler::compile_for(domain, spec, "", &[Code::UnusedCollection]);
+    for finding in outcome.findings.drain(..) {
+        let origin = finding.line.and_then(|line| *origins.range(..=line).next_back()?.1);
+        report.add(finding.diagnostic.traced_to_lisp(origin.map_or(Place::Whole, Place::line)));
     }
-    let compiled = Setup { acl: outcome.compiled?.acl, server: server.clone(), ..Setup::default() };
-    let changes = review::changes(&loaded.setup, &compiled);
-    if !changes.is_empty() || compiled.acl.graphs != acl.graphs {
+    let [ours, theirs] =
+        [&outcome.compiled.as_ref()?.acl, &loaded.setup.acl].map(|acl| Setup { acl: acl.clone(), ..Setup::default() });
+    let changes = review::changes(&theirs, &ours);
+    if !changes.is_empty() || (ours.acl.graphs != theirs.acl.graphs && loaded.absent_groups.is_empty()) {
         let first = changes.first().map_or("a graph differs".to_owned(), review::Change::plain);
         report.add(Diagnostic::new(
             Code::Inexpressible,
             Place::Whole,
             format!("the policy would not be the same: {first}"),
         ));
-        return None;
     }
-    Some(spec)
+    Some(outcome)
 }
 
 /// In a policy a group has one place in the write order, and takes that of its first supply.

@@ -1,9 +1,10 @@
 use proptest::prelude::*;
 
-use super::{import, load};
+use super::{Sources, import, setup};
 use crate::access::Access;
 use crate::acl::Acl;
-use crate::diagnostic::Report;
+use crate::compiler::Outcome;
+use crate::diagnostic::Severity;
 use crate::testing::{awkward_text, compiled, random_policy, seeded, spec};
 
 /// Every pair of writers of which the first could take a write from the second.
@@ -25,9 +26,18 @@ fn sorted(mut acl: Acl) -> Acl {
     acl
 }
 
+fn alone(config: &str) -> Sources<'static> {
+    Sources::new("config.lisp".to_owned(), config.to_owned(), &|_| None)
+}
+
 fn imported(config: &str) -> Acl {
-    let mut report = Report::default();
-    compiled(&import(config, "test", &mut report).unwrap_or_else(|| panic!("{report:#?}\n{config}"))).acl
+    let imported = import(alone(config), "test", &[], None);
+    assert!(imported.outcome.compiled.is_some(), "{:#?}\n{config}", imported.outcome.findings);
+    compiled(&imported.spec).acl
+}
+
+fn has_errors(outcome: &Outcome) -> bool {
+    outcome.findings.iter().any(|finding| finding.severity() == Severity::Error)
 }
 
 proptest! {
@@ -60,9 +70,16 @@ proptest! {
         let mut damaged = compiled(&spec(policy.text())).config.text;
         let start = at.index(damaged.len() - cut);
         damaged.replace_range(start..start + cut, &text);
-        let mut report = Report::default();
-        prop_assert_eq!(load(&damaged, &mut report).is_none(), report.has_errors());
-        let mut report = Report::default();
-        prop_assert_eq!(import(&damaged, "test", &mut report).is_none(), report.has_errors());
+        let (loaded, outcome) = setup(alone(&damaged), &[]);
+        prop_assert_eq!(loaded.is_none(), has_errors(&outcome));
+        let outcome = import(alone(&damaged), "test", &[], None).outcome;
+        prop_assert_eq!(outcome.compiled.is_none(), has_errors(&outcome));
+    }
+
+    #[test]
+    fn any_comment_stays_a_comment(policy in random_policy(), text in awkward_text()) {
+        let plain = compiled(&spec(policy.text())).config.text;
+        let comments = format!("\n;; {}\n#| a\n{} |#\n(", text.replace('\n', ""), text.replace(['|', '#'], ""));
+        prop_assert_eq!(imported(&plain.replace("\n(", &comments)), imported(&plain));
     }
 }

@@ -1,6 +1,6 @@
 //! The server's own variables and functions, as fields of `spec.server`.
 
-use super::loader::Loader;
+use super::reader::Reader;
 use super::values::Constant;
 use crate::api::{self, TypeForPrefix, UnwrittenDataAction};
 use crate::diagnostic::Code;
@@ -11,10 +11,11 @@ const DELTA_HANDLERS: &str = "delta-messenger::*delta-handlers*";
 const GROUPS: &str = "acl::*access-specifications*";
 const GRAPHS: &str = "acl::*graphs*";
 const RIGHTS: &str = "acl::*rights*";
+const USE_ODRL: &str = "odrl-config::*use-odrl-config-p*";
 const PREFIXES: &str = "prefix:*prefixes*";
 const PROTOCOL_CHECK: &str = "prefix:*uri-protocol-check-on-prefix-expansion*";
 
-const VARIABLES: [&str; 16] = [
+const VARIABLES: [&str; 17] = [
     BACKEND,
     MAX_CONNECTIONS,
     LOG_QUERIES,
@@ -31,6 +32,7 @@ const VARIABLES: [&str; 16] = [
     RIGHTS,
     PREFIXES,
     PROTOCOL_CHECK,
+    USE_ODRL,
 ];
 
 /// The server's variable with this symbol's name, and its package.
@@ -41,11 +43,28 @@ fn variable_named(place: &Form) -> Option<(&'static str, &'static str)> {
     })
 }
 
-impl Loader<'_> {
-    pub fn is_server_variable(&self, place: &Form) -> bool {
-        variable_named(place).is_some()
-    }
+pub fn is_server_variable(place: &Form) -> bool {
+    variable_named(place).is_some()
+}
 
+pub fn likely_variable(place: &Form) -> Option<&'static str> {
+    likely_variable_named(place.symbol()?)
+}
+
+/// The setting that this name is a slip of.
+pub fn likely_variable_named(name: &str) -> Option<&'static str> {
+    let names = VARIABLES.into_iter().filter_map(|variable| variable.rsplit(':').next());
+    // The server has this one too.
+    crate::text::closest(name, names).filter(|likely| !likely.eq_ignore_ascii_case(name) && name != "*BACKENDS*")
+}
+
+/// The name of the file, if the path leads to one that is mounted beside `config.lisp`.
+pub fn file_beside(path: &str) -> Option<&str> {
+    let folders = ["/config/", "/app/config/", "./config/", "config/"];
+    folders.iter().find_map(|folder| path.strip_prefix(folder)).filter(|file| api::is_includable(file))
+}
+
+impl Reader<'_, '_> {
     /// None if the value does not fit the field.
     pub fn set(&mut self, place: &Form, value: Constant) -> Option<()> {
         let (variable, home) = variable_named(place)?;
@@ -75,6 +94,7 @@ impl Loader<'_> {
             UNWRITTEN_DATA => {
                 server.unwritten_data_actions = Some(value.items().iter().map(action).collect::<Option<_>>()?)
             }
+            USE_ODRL => declared.uses_odrl = !is_nil,
             PROTOCOL_CHECK => declared.any_protocol = is_nil,
             DELTA_HANDLERS if is_nil => (server.delta_targets, server.log_deltas) = Default::default(),
             PREFIXES if is_nil => declared.prefixes.clear(),
@@ -98,8 +118,8 @@ impl Loader<'_> {
     }
 
     /// None if this is not a call that a field stands for.
-    pub fn call_setting(&mut self, form: &Form, operator: &str, arguments: &[Form]) -> Option<()> {
-        let mut string = |form| self.constant(form)?.string();
+    pub fn call_setting(&mut self, operator: &str, arguments: &[Form]) -> Option<()> {
+        let mut string = |form| self.optional(form)?.string().map(str::to_owned);
         match (operator, arguments) {
             ("ADD-DELTA-LOGGER", []) => self.server.log_deltas = Some(true),
             ("ADD-DELTA-MESSENGER", [target, options @ ..]) if is_post(options) => {
@@ -109,14 +129,6 @@ impl Loader<'_> {
             ("ADD-TYPE-FOR-PREFIX", [prefix, class]) => {
                 let known = TypeForPrefix { prefix: string(prefix)?, r#type: string(class)? };
                 self.server.types_for_prefixes.push(known);
-            }
-            ("LOAD", [path]) => {
-                let path = string(path)?;
-                let folders = ["/config/", "/app/config/", "./config/", "config/"];
-                let file =
-                    folders.iter().find_map(|folder| path.strip_prefix(folder)).filter(|it| api::is_includable(it))?;
-                self.server.include.push(file.to_owned());
-                self.declared.includes.push((form.line, file.to_owned()));
             }
             _ => return None,
         }

@@ -5,101 +5,161 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 
 use super::Loaded;
+use super::comments::{Comments, Owner};
 use super::names::{Prefixes, Unique, long_string, string};
 use super::orders::Orders;
 use crate::acl::{Direction, Graph, Group, Members, Predicates, Rights};
+use crate::api::Right;
 use crate::odrl::{kebab_case, says_everyone};
 use crate::rdf::vocab::{self, ODRL, SH};
 use crate::rdf::{Node, split_iri};
 
 const WIDTH: usize = 80;
 
-/// Gives the text, and for the line on which each resource starts, the line of the config that it comes from.
-pub fn write(loaded: &Loaded, name: &str) -> (String, BTreeMap<usize, usize>) {
+/// For each line of the policy where that changes, the line of the config that it comes from.
+pub type Origins = BTreeMap<usize, Option<usize>>;
+
+pub fn write(loaded: &Loaded, comments: Comments, name: &str) -> (String, Origins) {
     let acl = &loaded.setup.acl;
-    let mut writer =
-        Writer { prefixes: Prefixes::new(&loaded.prefixes), unique: Unique::default(), blocks: Vec::new() };
+    let (prefixes, unique) = (Prefixes::new(&loaded.prefixes), Unique::default());
+    let mut writer = Writer { loaded, prefixes, unique, comments, pieces: Vec::new() };
     let policy = writer.unique.resource("policy");
     let graphs: BTreeMap<_, _> =
         acl.graphs.keys().map(|it| (it.as_str(), writer.unique.resource_of_kind(it, "graph"))).collect();
     let orders = Orders::new(acl);
     let mut rules = Vec::new();
-    for group in &acl.groups {
-        let start = writer.blocks.len();
+    for group in acl.groups.iter().chain(loaded.idle_groups.iter().filter(|_| acl.groups.is_empty())) {
         let party = writer.party(group, orders.groups.get(group.name.as_str()).copied());
         rules.extend(writer.permissions(group, &party, &graphs, &orders));
-        writer.trace(start, loaded.setup.origins.group_lines.get(&group.name));
+    }
+    for (name, grants) in &loaded.absent_groups {
+        let party = writer.absent_party(name);
+        let group = Group { name: name.clone(), members: Members::Everyone, grants: grants.clone() };
+        rules.extend(writer.permissions(&group, &party, &graphs, &orders));
     }
     for ((name, graph), collection) in acl.graphs.iter().zip(graphs.values()) {
-        let start = writer.blocks.len();
         writer.collection(name, graph, collection);
-        writer.trace(start, loaded.graph_lines.get(name));
     }
-    let set = writer.prefixes.term(vocab::SET);
-    writer.describe(&policy, &[set], vec![(vocab::PERMISSION, rules)]);
-    writer.blocks.rotate_right(1);
+    let (set, others) = (writer.prefixes.term(vocab::SET), std::mem::take(&mut writer.pieces));
+    writer.describe(
+        Value::from(policy),
+        &[set],
+        vec![(vocab::PERMISSION, rules.into_iter().map(Value::from).collect())],
+    );
 
-    let mut text = format!("{}@prefix : <urn:policy:{name}#> .\n", writer.prefixes.declarations());
-    let (mut origins, mut line) = (BTreeMap::new(), text.lines().count());
-    for (block, origin) in writer.blocks {
-        origins.extend(origin.map(|origin| (line + 1, origin)));
-        line += 1 + block.lines().count();
-        text += &format!("\n{block}");
+    let mut text = heading(writer.comments.rest());
+    text += &format!("{}@prefix : <urn:policy:{name}#> .\n", writer.prefixes.declarations());
+    let (mut origins, mut line) = (Origins::new(), 1 + text.lines().count());
+    for (piece, origin) in writer.pieces.into_iter().chain(others) {
+        origins.insert(line, origin);
+        line += piece.matches('\n').count();
+        text += &piece;
     }
     (text, origins)
 }
 
-struct Writer {
+/// Comments for the top of a policy.
+pub fn heading(comments: Vec<String>) -> String {
+    if comments.is_empty() { String::new() } else { comments.join("\n") + "\n\n" }
+}
+
+struct Writer<'l> {
+    loaded: &'l Loaded,
     prefixes: Prefixes,
     unique: Unique,
-    /// Each with the line of the config that it comes from.
-    blocks: Vec<(String, Option<usize>)>,
+    comments: Comments,
+    /// Whole lines, each piece with the line of the config that it comes from.
+    pieces: Vec<(String, Option<usize>)>,
+}
+
+/// A term, with the comments that go above it and the config's line for it.
+struct Value {
+    text: String,
+    comments: Vec<String>,
+    origin: Option<usize>,
+}
+
+impl From<String> for Value {
+    fn from(text: String) -> Self {
+        Self { text, comments: Vec::new(), origin: None }
+    }
+}
+
+impl Value {
+    fn lines(&self, margin: &str, end: &str) -> String {
+        let comments: String = self.comments.iter().map(|comment| format!("{margin}{comment}\n")).collect();
+        format!("{comments}{margin}{}{end}\n", self.text)
+    }
 }
 
 /// A predicate without values is left out.
-type Statements = Vec<(Node, Vec<String>)>;
+type Statements = Vec<(Node, Vec<Value>)>;
 
-fn if_any(value: Option<impl ToString>) -> Vec<String> {
-    value.iter().map(ToString::to_string).collect()
+fn all(texts: impl IntoIterator<Item = impl ToString>) -> Vec<Value> {
+    texts.into_iter().map(|text| text.to_string().into()).collect()
 }
 
-impl Writer {
-    fn trace(&mut self, first_block: usize, line: Option<&usize>) {
-        self.blocks.iter_mut().skip(first_block).for_each(|(_, origin)| *origin = line.copied());
+impl Writer<'_> {
+    fn owned(&mut self, text: String, owner: &Owner, origin: Option<&usize>) -> Value {
+        Value { text, comments: self.comments.take(owner), origin: origin.copied() }
     }
 
-    fn describe(&mut self, subject: &str, types: &[String], statements: Statements) {
-        let mut block = format!("{subject} a {}", types.join(", "));
-        for (predicate, values) in statements.into_iter().filter(|(_, values)| !values.is_empty()) {
-            let predicate = self.prefixes.term(predicate);
-            let one_line = format!("  {predicate} {}", values.join(", "));
-            let fits = one_line.len() <= WIDTH || values.len() == 1;
-            block += &format!(
-                " ;\n{}",
-                if fits { one_line } else { format!("  {predicate}\n    {}", values.join(",\n    ")) }
-            );
+    fn describe(&mut self, subject: Value, types: &[String], mut statements: Statements) {
+        statements.retain(|(_, values)| !values.is_empty());
+        let end = |position: usize| if position == statements.len() { " ." } else { " ;" };
+        self.pieces
+            .push((format!("\n{}", subject.lines("", &format!(" a {}{}", types.join(", "), end(0)))), subject.origin));
+        for (position, (predicate, values)) in statements.iter().enumerate() {
+            let (term, end) = (self.prefixes.term(*predicate), end(position + 1));
+            let one_line =
+                format!("  {term} {}", values.iter().map(|it| it.text.as_str()).collect::<Vec<_>>().join(", "));
+            // One class a line, so that adding one changes little in Git.
+            let fits = values.len() == 1 || (one_line.len() <= WIDTH && *predicate != vocab::TARGET_CLASS);
+            let origin = |value: Option<&Value>| value.and_then(|value| value.origin).or(subject.origin);
+            if fits && values.iter().all(|value| value.comments.is_empty()) {
+                self.pieces.push((format!("{one_line}{end}\n"), origin(values.first())));
+                continue;
+            }
+            self.pieces.push((format!("  {term}\n"), origin(values.first())));
+            for (number, value) in (1..).zip(values) {
+                self.pieces
+                    .push((value.lines("    ", if number == values.len() { end } else { "," }), origin(Some(value))));
+            }
         }
-        self.blocks.push((block + " .\n", None));
+    }
+
+    fn naming(name: &str) -> Statements {
+        vec![
+            (vocab::NAME, all([string(name)])),
+            (vocab::GROUP_NAME, all((kebab_case(name) != name).then(|| string(name)))),
+        ]
+    }
+
+    fn absent_party(&mut self, name: &str) -> String {
+        let (subject, class) =
+            (self.unique.resource_of_kind(name, "group"), self.prefixes.term(vocab::PARTY_COLLECTION));
+        let mut statements = Self::naming(name);
+        statements.push((vocab::CONSTRAINT, all([string("never")])));
+        self.describe(subject.clone().into(), &[class], statements);
+        subject
     }
 
     fn party(&mut self, group: &Group, order: Option<usize>) -> String {
         let subject = self.unique.resource_of_kind(&group.name, "group");
-        let name = string(&group.name);
-        let mut statements = vec![
-            (vocab::NAME, vec![name.clone()]),
-            (vocab::GROUP_NAME, if_any((kebab_case(&group.name) != group.name).then_some(name))),
-            (vocab::ORDER, if_any(order)),
-        ];
+        let mut statements = Self::naming(&group.name);
+        statements.push((vocab::ORDER, all(order)));
         if group.members == Members::Everyone && !says_everyone(&group.name) {
-            statements.push((vocab::CONSTRAINT, vec![string("always")]));
+            statements.push((vocab::CONSTRAINT, all([string("always")])));
         }
         if let Members::Query { queries, parameters } = &group.members {
             let list = format!("( {})", parameters.iter().map(|name| string(name) + " ").collect::<String>());
-            statements.push((vocab::QUERY_PARAMETERS, if_any((!parameters.is_empty()).then_some(list))));
-            statements.push((vocab::DEFINED_BY, queries.iter().map(|query| long_string(query)).collect()));
+            statements.push((vocab::QUERY_PARAMETERS, all((!parameters.is_empty()).then_some(list))));
+            statements.push((vocab::DEFINED_BY, all(queries.iter().map(|query| long_string(query)))));
         }
         let class = self.prefixes.term(vocab::PARTY_COLLECTION);
-        self.describe(&subject, &[class], statements);
+        let origin = self.loaded.setup.origins.group_lines.get(&group.name);
+        let described = self.owned(subject.clone(), &Owner::Group(group.name.clone()), origin);
+        self.describe(described, &[class], statements);
         subject
     }
 
@@ -127,14 +187,27 @@ impl Writer {
             let what = if let [only] = targets.as_slice() { only } else { "" };
             let subject = self.unique.resource(&format!("{who} {verb} {what}"));
             let statements = vec![
-                (vocab::ASSIGNEE, vec![party.to_owned()]),
-                (vocab::ACTION, actions.iter().map(|action| self.prefixes.term(*action)).collect()),
-                (vocab::TARGET, targets.iter().filter_map(|target| graphs.get(target).cloned()).collect()),
-                (vocab::SCOPE, scopes.iter().map(|scope| string(scope)).collect()),
-                (vocab::ORDER, if_any(order)),
+                (vocab::ASSIGNEE, all([party])),
+                (vocab::ACTION, all(actions.iter().map(|action| self.prefixes.term(*action)))),
+                (vocab::TARGET, all(targets.iter().filter_map(|target| graphs.get(target)))),
+                (vocab::SCOPE, all(scopes.iter().map(|scope| string(scope)))),
+                (vocab::ORDER, all(order)),
             ];
             let class = self.prefixes.term(vocab::PERMISSION_CLASS);
-            self.describe(&subject, &[class], statements);
+            let owners = targets
+                .iter()
+                .map(|target| Owner::Grant(group.name.clone(), (*target).to_owned(), scopes.first().cloned()));
+            let comments = owners.flat_map(|owner| self.comments.take(&owner)).collect();
+            let right = if rights.writes() { Right::Write } else { Right::Read };
+            let scope = scopes.first().map(String::as_str);
+            let rule = targets
+                .first()
+                .and_then(|graph| self.loaded.setup.origins.first_rule(&group.name, graph, scope, right));
+            self.describe(
+                Value { text: subject.clone(), comments, origin: rule.map(|rule| rule.line) },
+                &[class],
+                statements,
+            );
             subjects.push(subject);
         }
         subjects
@@ -144,27 +217,35 @@ impl Writer {
         let iri =
             if oxiri::Iri::parse(graph.iri.as_str()).is_ok() { format!("<{}>", graph.iri) } else { string(&graph.iri) };
         let statements = vec![
-            (vocab::NAME, vec![string(name)]),
-            (vocab::GRAPH_PREFIX, vec![iri]),
-            (vocab::GENERATE_DELTA, if_any((!graph.delta).then_some(false))),
-            (vocab::GENERATE_SPARQL, if_any((!graph.sparql).then_some(false))),
+            (vocab::NAME, all([string(name)])),
+            (vocab::GRAPH_PREFIX, all([iri])),
+            (vocab::GENERATE_DELTA, all((!graph.delta).then_some(false))),
+            (vocab::GENERATE_SPARQL, all((!graph.sparql).then_some(false))),
         ];
         let class = self.prefixes.term(vocab::ASSET_COLLECTION);
-        self.describe(subject, &[class], statements);
+        let (loaded, owner) = (self.loaded, Owner::Graph(name.to_owned()));
+        let described = self.owned(subject.to_owned(), &owner, loaded.graph_lines.get(name));
+        self.describe(described, &[class], statements);
 
         for ((is_closed, paths), classes) in self.assets(graph) {
             let what = if let [Some(only)] = classes.as_slice() { split_iri(only).1 } else { "assets" };
             let asset = self.unique.resource(&format!("{} {what}", crate::text::start(name, 200)));
-            let classes = classes.iter().map(|class| self.or_all(*class)).collect();
+            let class_value = |class: &Option<&str>| {
+                let (text, class) = (self.or_all(*class), class.map(str::to_owned));
+                let origin = loaded.class_lines.get(name).and_then(|lines| lines.get(&class));
+                self.owned(text, &Owner::Class(name.to_owned(), class), origin)
+            };
+            let classes: Vec<_> = classes.iter().map(class_value).collect();
+            let asset = Value { origin: classes.first().and_then(|class| class.origin), ..asset.into() };
             let types = [ODRL.to_owned() + "Asset", SH.to_owned() + "NodeShape"].map(|iri| self.prefixes.iri(&iri));
             self.describe(
-                &asset,
+                asset,
                 &types,
                 vec![
-                    (vocab::PART_OF, vec![subject.to_owned()]),
+                    (vocab::PART_OF, all([subject])),
                     (vocab::TARGET_CLASS, classes),
-                    (vocab::CLOSED, if_any(is_closed.then_some(true))),
-                    (vocab::PROPERTY, paths),
+                    (vocab::CLOSED, all(is_closed.then_some(true))),
+                    (vocab::PROPERTY, all(paths)),
                 ],
             );
         }

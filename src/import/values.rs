@@ -1,4 +1,4 @@
-//! Looking at forms, and the values of those that are constants.
+//! The plain values that the ACL and the settings are made of.
 
 use crate::lisp::read::{Form, Value};
 
@@ -49,72 +49,7 @@ impl Constant {
         matches!(self, Self::Symbol(name) if name == wanted)
     }
 
-    /// Roughly, in bytes.
-    pub fn size(&self) -> usize {
-        32 + match self {
-            Self::String(text) | Self::Symbol(text) => text.len(),
-            Self::Integer(_) => 0,
-            Self::List(items) => items.iter().map(Self::size).sum(),
-        }
-    }
-
     pub fn is_flat(&self) -> bool {
         !matches!(self, Self::List(items) if items.iter().any(|item| matches!(item, Self::List(_))))
-    }
-}
-
-impl Form {
-    /// A symbol's name, without its package.
-    pub fn symbol(&self) -> Option<&str> {
-        if let Value::Symbol { name, .. } = &self.value { Some(name) } else { None }
-    }
-
-    pub fn keyword(&self) -> Option<&str> {
-        self.symbol().filter(|_| self.package() == Some(""))
-    }
-
-    pub fn package(&self) -> Option<&str> {
-        if let Value::Symbol { package, .. } = &self.value { package.as_deref() } else { None }
-    }
-
-    pub fn list(&self) -> Option<&[Self]> {
-        if let Value::List(items) = &self.value { Some(items) } else { None }
-    }
-
-    /// The operator's name, and the arguments.
-    pub fn call(&self) -> Option<(&str, &[Self])> {
-        let (operator, arguments) = self.list()?.split_first()?;
-        Some((operator.symbol()?, arguments))
-    }
-
-    pub fn any(&self, test: &mut impl FnMut(&Self) -> bool) -> bool {
-        test(self)
-            || matches!(&self.value, Value::List(items) | Value::Other(_, items) if items.iter().any(|it| it.any(test)))
-    }
-
-    /// Roughly, the bytes that a search for a symbol reads.
-    pub fn size(&self) -> usize {
-        8 + match &self.value {
-            Value::List(items) | Value::Other(_, items) => items.iter().map(Self::size).sum(),
-            Value::Symbol { name, .. } => name.len(),
-            Value::String(_) | Value::Integer(_) => 0,
-        }
-    }
-
-    /// Enough of it for a message: `(defun query-for …)`.
-    pub fn outline(&self) -> String {
-        let word = |form: &Self| form.symbol().map(|name| crate::text::shorten(name, 80).to_lowercase());
-        match &self.value {
-            Value::List(items) => {
-                let words: Vec<_> = items.iter().take(2).map_while(word).collect();
-                format!("({}{})", words.join(" "), if words.len() < items.len() { " …" } else { "" })
-            }
-            Value::String(text) => crate::text::quoted(text),
-            Value::Integer(number) => number.to_string(),
-            Value::Symbol { .. } => word(self).unwrap_or_default(),
-            Value::Other(mark, governed) => {
-                format!("{mark}{}", governed.first().map(Self::outline).unwrap_or_default())
-            }
-        }
     }
 }

@@ -9,6 +9,7 @@ use serde_json::Value;
 use super::manifest::Manifest;
 use crate::api::OdrlPolicySpec;
 use crate::diagnostic::{Code, Diagnostic, Finding, Place};
+use crate::domain::Domain;
 use crate::layout::{CONFIG_KEY, ConfigMaps, Contents, Delivery, Layout, PodSpec};
 use crate::work::Budget;
 use crate::{limits, probe, text};
@@ -33,6 +34,8 @@ pub struct Bundle {
     config_maps: BTreeMap<String, Vec<ConfigMap>>,
     workloads: Vec<Workload>,
     pub(super) budget: Budget,
+    /// What each policy is held against.
+    pub domain: Option<Domain>,
 }
 
 #[derive(Default)]

@@ -82,7 +82,7 @@ impl Manifest<'_> {
         let name = object.pointer("/metadata/name").and_then(Value::as_str).map(str::to_owned);
         let spec = object.get_mut("spec").and_then(|spec| serde_json::from_value::<OdrlPolicySpec>(spec.take()).ok());
         let mut outcome = match &spec {
-            Some(spec) => compiler::compile(spec, self.file, allowed),
+            Some(spec) => compiler::compile_for(bundle.domain.as_ref(), spec, self.file, allowed),
             None => Outcome::refused(&Report::default(), self.file, ""),
         };
         let spec = spec.unwrap_or_default();

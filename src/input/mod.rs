@@ -76,7 +76,9 @@ pub fn check_text(file: &str, text: String, allowed: &[Code], bundle: &mut Bundl
         Format::Manifests => manifest::check(file, &text, allowed, bundle),
         Format::Rdf => {
             let spec = OdrlPolicySpec { policy: text, ..OdrlPolicySpec::default() };
-            let outcome = compiler::compile(&spec, file, allowed);
+            // Its settings are elsewhere.
+            let allowed = [allowed, &[Code::UntypedSession]].concat();
+            let outcome = compiler::compile_for(bundle.domain.as_ref(), &spec, file, &allowed);
             bundle.budget.spend(outcome.work());
             vec![Checked { name: None, outcome, spec }]
         }

@@ -1,6 +1,8 @@
 //! sparql-parser's `config.lisp`.
 
 mod atoms;
+pub mod eval;
+mod form;
 pub mod read;
 pub mod settings;
 mod write;

@@ -1,4 +1,4 @@
-//! Reads Common Lisp text into forms, and never evaluates any.
+//! Reads Common Lisp text into forms, and comments.
 
 use crate::limits;
 
@@ -30,12 +30,26 @@ pub struct ReadError {
     pub is_limit: bool,
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub struct Comment {
+    pub line: usize,
+    /// Without its marks. A `#|` comment may have several lines.
+    pub text: String,
+    /// Code stands before it on its line, or it ends a list.
+    pub is_trailing: bool,
+}
+
 pub fn read(text: &str) -> Result<Vec<Form>, ReadError> {
-    let mut reader = Reader { rest: text, line: 1, forms_left: limits::LISP_FORMS };
+    read_with_comments(text, 1).map(|(forms, _)| forms)
+}
+
+pub fn read_with_comments(text: &str, first_line: usize) -> Result<(Vec<Form>, Vec<Comment>), ReadError> {
+    let mut reader =
+        Reader { rest: text, line: first_line, forms_left: limits::LISP_FORMS, comments: Vec::new(), code_line: 0 };
     let forms = reader.forms(0)?;
     match reader.next() {
         Some(_) => Err(syntax(reader.line, "a `)` closes nothing")),
-        None => Ok(forms),
+        None => Ok((forms, reader.comments)),
     }
 }
 
@@ -47,6 +61,9 @@ struct Reader<'a> {
     rest: &'a str,
     line: usize,
     forms_left: usize,
+    comments: Vec<Comment>,
+    /// On which the last form ended.
+    code_line: usize,
 }
 
 /// `#+nil` and `#+(or)` are Lisp's ways to comment out a form.
@@ -81,12 +98,23 @@ impl Reader<'_> {
         self.rest.strip_prefix(mark).map(|rest| self.rest = rest).is_some()
     }
 
+    /// `start` is what was left to read when the comment began.
+    fn keep_comment(&mut self, start: &str, line: usize, unmarked: impl Fn(&str) -> &str) {
+        let text = unmarked(start.get(..start.len() - self.rest.len()).unwrap_or_default()).trim_end();
+        let text = text.strip_prefix(' ').unwrap_or(text);
+        if !text.is_empty() && self.comments.len() < limits::LISP_FORMS {
+            self.comments.push(Comment { line, text: text.to_owned(), is_trailing: self.code_line == line });
+        }
+    }
+
     fn skip_blanks_and_comments(&mut self) -> Result<(), ReadError> {
         loop {
+            let (start, line) = (self.rest, self.line);
             if self.take(";") {
                 while self.next().is_some_and(|character| character != '\n') {}
+                self.keep_comment(start, line, |text| text.trim_start_matches(';'));
             } else if self.take("#|") {
-                let (line, mut open) = (self.line, 1_usize);
+                let mut open = 1_usize;
                 while open > 0 {
                     if self.take("|#") {
                         open -= 1;
@@ -96,6 +124,7 @@ impl Reader<'_> {
                         self.next().ok_or_else(|| syntax(line, "a `#|` comment is never closed"))?;
                     }
                 }
+                self.keep_comment(start, line, |text| text.trim_start_matches("#|").trim_end_matches("|#"));
             } else if self.peek().is_some_and(is_blank) {
                 self.next();
             } else {
@@ -108,8 +137,10 @@ impl Reader<'_> {
     fn forms(&mut self, depth: usize) -> Result<Vec<Form>, ReadError> {
         let mut forms = Vec::new();
         loop {
+            let earlier = self.comments.len();
             self.skip_blanks_and_comments()?;
             if matches!(self.peek(), None | Some(')')) {
+                self.comments.iter_mut().skip(earlier).for_each(|comment| comment.is_trailing |= depth > 0);
                 return Ok(forms);
             }
             forms.extend(Some(self.form(depth)?).filter(|form| !is_commented_out(form)));
@@ -152,6 +183,7 @@ impl Reader<'_> {
         } else {
             self.atom().ok_or_else(|| syntax(line, "a `|` or `\\` is never closed"))?
         };
+        self.code_line = self.line;
         Ok(Form { line, value })
     }
 

@@ -29,6 +29,8 @@ pub enum Side {
 pub struct Source {
     pub side: Side,
     pub rule: Option<String>,
+    /// If it is another than the one that was named.
+    pub file: Option<String>,
     pub line: usize,
 }
 
@@ -62,7 +64,7 @@ impl Change {
             group: Some(permit.group.name.clone()),
             scope: permit.scope.map(str::to_owned),
             graph: Some(permit.graph.iri.clone()),
-            source: rule.map(|rule| Source { side: version.side, rule: origins.name_of(rule), line: rule.line }),
+            source: rule.map(|rule| Source { rule: origins.name_of(rule), ..version.at(rule.line) }),
             ..self
         }
     }
@@ -85,7 +87,9 @@ impl<'a> Version<'a> {
     }
 
     pub fn at(&self, line: usize) -> Source {
-        Source { side: self.side, rule: None, line }
+        let located = self.setup.origins.files.locate(line);
+        let (file, line) = located.map_or((None, line), |(file, line)| (Some(file.to_owned()), line));
+        Source { side: self.side, rule: None, file, line }
     }
 }
 

@@ -42,7 +42,8 @@ fn add_change(document: &mut Document, change: &Change, under: Option<&str>) {
     let summary = under.and_then(|subject| change.summary.strip_prefix(subject)).unwrap_or(&change.summary);
     let source = change.source.as_ref().map(|source| {
         let rule = source.rule.as_deref().map(|rule| name(rule) + ", ").unwrap_or_default();
-        format!(" ({rule}{}line {})", if source.side == Side::Old { "old " } else { "" }, source.line)
+        let file = source.file.as_deref().map(|file| format!(" of {}", name(file))).unwrap_or_default();
+        format!(" ({rule}{}line {}{file})", if source.side == Side::Old { "old " } else { "" }, source.line)
     });
     document.add(Block::Item(depth, summary.trim_start().to_owned() + &source.unwrap_or_default()));
     if let ([old], [new]) = (change.old_queries.as_slice(), change.new_queries.as_slice())
@@ -86,6 +87,7 @@ pub fn diff_json(changes: &[Change]) -> Value {
             "oldQueries": change.old_queries, "newQueries": change.new_queries,
             "side": source.map(|it| if it.side == Side::Old { "old" } else { "new" }),
             "rule": source.and_then(|it| it.rule.as_ref()), "line": source.map(|it| it.line),
+            "file": source.and_then(|it| it.file.as_ref()),
         })
     };
     json!({ "different": !changes.is_empty(), "changes": changes.iter().map(as_json).collect::<Value>() })

@@ -17,7 +17,7 @@ pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
         changes.extend(differing.take(limits::DIAGNOSTICS).map(|skipped| {
             let summary = match skipped.digest {
                 Some(_) => format!("code that is not compared {verb}: {}", name(&skipped.outline)),
-                None => format!("the loaded file {} is not compared, and may define access", name(&skipped.outline)),
+                None => format!("what {} loads is not compared, and may define access", name(&skipped.outline)),
             };
             Change { source: Some(version.at(skipped.line)), ..Change::new(Effect::Unknown, "code", summary) }
         }));
@@ -28,6 +28,11 @@ pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
             "code",
             "code that is not compared runs in another order".to_owned(),
         ));
+    }
+    for (file, digest) in &new.setup.included {
+        if old.setup.included.get(file).is_some_and(|earlier| earlier != digest) {
+            changes.push(Change::new(Effect::Unknown, "code", format!("the loaded file {} changes", name(file))));
+        }
     }
     changes
 }

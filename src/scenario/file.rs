@@ -1,6 +1,6 @@
 //! A test file, as it is written.
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 
 use crate::ask::Action;
 use crate::diagnostic::{Code, Diagnostic, Place};
@@ -23,12 +23,15 @@ pub struct Tests {
 #[serde(deny_unknown_fields, expecting = "a caller, with a name")]
 pub struct CallerTest {
     pub name: String,
+    #[serde(default, deserialize_with = "not_null")]
     pub session: Option<String>,
     /// Groups that are given, where a session's are worked out.
     #[serde(default, rename = "as")]
     pub given_groups: Vec<String>,
+    #[serde(default, deserialize_with = "not_null")]
     pub scope: Option<String>,
     /// Exactly the groups that the caller must get.
+    #[serde(default, deserialize_with = "not_null")]
     pub groups: Option<Vec<String>>,
     #[serde(default)]
     pub can: Vec<RequestTest>,
@@ -43,7 +46,13 @@ pub struct RequestTest {
     insert: Option<String>,
     delete: Option<String>,
     /// Where the triples must land.
+    #[serde(default, deserialize_with = "not_null")]
     pub graph: Option<String>,
+}
+
+/// A key without a value would otherwise drop an expectation in silence.
+fn not_null<'de, D: Deserializer<'de>, T: Deserialize<'de>>(value: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(value).map(Some)
 }
 
 impl RequestTest {

@@ -28,6 +28,8 @@ pub struct Tally {
 pub struct Progress {
     pub tally: Tally,
     pub work: Allowance,
+    /// Warnings that are not to be reported.
+    pub allowed: Vec<Code>,
 }
 
 /// The error is a limit that was passed, after which nothing more may run.
@@ -36,8 +38,9 @@ pub fn run(file: &TestFile, setup: &Setup, coverage: &mut Coverage, progress: &m
         Ok(data) => data,
         Err(problem) => return Ok(invalid(file.positions.line("data"), format!("the data {problem}")).into()),
     };
-    let access = Access::new(&setup.acl);
-    let mut run = Run { file, setup, access: &access, data: &data, coverage, progress, report: Report::default() };
+    let (access, allowed) = (Access::new(&setup.acl), progress.allowed.clone());
+    let mut run =
+        Run { file, setup, access: &access, data: &data, coverage, progress, report: Report::allowing(allowed) };
     for (index, test) in file.tests.callers.iter().enumerate() {
         run.caller(&format!("callers[{index}]"), test)?;
     }
@@ -96,13 +99,15 @@ impl Run<'_> {
             Err(unanswered) => return self.record(path, Err(unanswered)),
         };
         self.coverage.add_caller(&caller);
+        self.doubt_caller(path, test);
         if let Some(expected) = &test.groups {
             self.record(&format!("{path}.groups"), self.groups(test, &caller, expected))?;
         }
         for (key, requests, is_allowed) in [("can", &test.can, true), ("cannot", &test.cannot, false)] {
             for (index, request) in requests.iter().enumerate() {
-                let outcome = self.request(test, &caller, request, is_allowed);
-                self.record(&format!("{path}.{key}[{index}]"), outcome)?;
+                let path = format!("{path}.{key}[{index}]");
+                let outcome = self.request(&path, test, &caller, request, is_allowed);
+                self.record(&path, outcome)?;
             }
         }
         Ok(())
@@ -129,8 +134,23 @@ impl Run<'_> {
         Ok(Some(Failure { message, reason }))
     }
 
+    fn doubt(&mut self, path: &str, message: String) {
+        self.report.add(Diagnostic::new(Code::WeakTest, Place::line(self.file.positions.line(path)), message));
+    }
+
+    fn doubt_caller(&mut self, path: &str, test: &CallerTest) {
+        if let Some(scope) = test.scope.as_deref().filter(|scope| self.access.under(Some(scope)).is_empty()) {
+            self.doubt(&format!("{path}.scope"), format!("no rule has the scope {}", quoted(scope)));
+        }
+        let session = test.session.as_deref().and_then(|written| self.data.prefixes.expand(written).ok());
+        if let Some(session) = session.filter(|iri| !self.data.mentions(iri)) {
+            self.doubt(&format!("{path}.session"), format!("the data says nothing of the session {session}"));
+        }
+    }
+
     fn request(
         &mut self,
+        path: &str,
         test: &CallerTest,
         caller: &Caller,
         request: &RequestTest,
@@ -153,6 +173,9 @@ impl Run<'_> {
         let answer = question.answer(&asking, &mut self.progress.work)?;
         if answer.is_yes() {
             self.coverage.add_allowed(&answer, self.setup);
+        }
+        if let Some(doubt) = ask::doubt(&answer, self.setup).filter(|_| !is_allowed) {
+            self.doubt(path, format!("this is refused, but {}", plain(&abbreviated(&doubt, &self.data.prefixes))));
         }
         let lands = landing.is_none_or(|target| answer.deciding().all(target.matcher(self.access)));
         let (name, verb) = (quoted(&test.name), action.verb());

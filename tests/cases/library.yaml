@@ -15,6 +15,8 @@ spec:
       - prefix: http://library.example/sessions/
         type: http://library.example/Session
   policy: |
+    # A config in the many styles that people write.
+
     @prefix ext: <http://library.example/ext/> .
     @prefix ext-2: <http://mu.semte.ch/vocabularies/ext/> .
     @prefix lib: <http://library.example/> .
@@ -80,6 +82,7 @@ spec:
       odrl:partOf :archive-graph ;
       sh:targetClass lib:Loan .
 
+    # #| nested |# (grant (write) :to books :for "public")
     :books-graph a odrl:AssetCollection ;
       vcard:fn "books" ;
       ext-2:graphPrefix <http://library.example/graphs/books> .

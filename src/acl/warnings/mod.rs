@@ -2,6 +2,7 @@
 
 mod exclusions;
 mod reads;
+mod terms;
 mod writes;
 
 use super::Acl;
@@ -9,10 +10,18 @@ use super::grants::MergedGrant;
 use crate::access::Access;
 use crate::api::Server;
 use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::domain::Domain;
 use crate::limits;
 use crate::odrl::{Policy, diagnostic_at};
 use crate::rdf::{self, Node, Triple};
 use crate::work::{self, Allowance};
+
+/// What is known besides the policy.
+#[derive(Clone, Copy)]
+pub struct Surroundings<'a> {
+    pub server: &'a Server,
+    pub domain: Option<&'a Domain>,
+}
 
 /// `access` finds what is doubtful, and the policy says where it is written.
 struct Review<'a> {
@@ -27,7 +36,7 @@ struct Review<'a> {
 
 pub fn check(
     acl: &Acl,
-    server: &Server,
+    Surroundings { server, domain }: Surroundings,
     policy: &Policy,
     grants: &[MergedGrant],
     source: &rdf::Graph,
@@ -42,7 +51,10 @@ pub fn check(
     review.public_writes();
     review.prefixes_without_separator();
     review.prefixes_without_parameters();
+    review.misspelt_terms(domain);
     if whole {
+        review.uncreatable_classes();
+        review.untyped_sessions();
         review.shared_graphs();
         review.writes_without_read();
         review.writes_without_assets();

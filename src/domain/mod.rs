@@ -1,0 +1,80 @@
+//! What the application around a policy says of its data: mu-cl-resources' domain, and mu-search's groups.
+
+mod files;
+pub mod namespaces;
+mod search;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+pub use search::unknown_search_groups;
+
+use crate::access::{Access, doubts};
+use crate::acl::{Acl, Direction};
+use crate::diagnostic::{Code, Diagnostic, Finding, Place};
+use crate::rdf::split_iri;
+use crate::work::Allowance;
+use crate::{limits, text};
+
+/// The file and the line of a term's first mention.
+type Mention = (String, Option<usize>);
+
+/// Classes or predicates, by IRI.
+#[derive(Default)]
+pub struct Terms(BTreeMap<String, Mention>);
+
+#[derive(Default)]
+pub struct Domain {
+    pub classes: Terms,
+    pub predicates: Terms,
+}
+
+impl Terms {
+    /// The term that `iri` was probably meant to be. One that its graph has as well is not: then both are on purpose.
+    pub fn near_miss(&self, iri: &str, in_graph: &BTreeSet<&str>, work: &mut Allowance) -> Option<&str> {
+        if self.0.contains_key(iri) {
+            return None;
+        }
+        work.spend(self.0.len())?;
+        let (namespace, local) = split_iri(iri);
+        let distance = |known: &str| match split_iri(known) {
+            (theirs, name) if theirs == namespace => {
+                text::slips(local, name).filter(|slips| is_slip(*slips, local, name))
+            }
+            (theirs, name) if name == local => Some(if namespaces::are_alike(namespace, theirs) { 0 } else { 3 }),
+            _ => None,
+        };
+        let candidates = self.0.keys().map(String::as_str).filter(|known| !in_graph.contains(known));
+        candidates.filter_map(|known| Some((distance(known)?, known))).min().map(|(_, known)| known)
+    }
+}
+
+/// Two edits turn one short word into another.
+fn is_slip(slips: usize, written: &str, meant: &str) -> bool {
+    slips < 2 || written.len().min(meant.len()) >= 8
+}
+
+impl Domain {
+    pub fn has(&self, iri: &str) -> bool {
+        self.classes.0.contains_key(iri) || self.predicates.0.contains_key(iri)
+    }
+
+    /// One finding for each class that no rule of any of the ACLs lets anyone write.
+    pub fn unwritable(&self, acls: &[&Acl]) -> Vec<Finding> {
+        let graphs = acls.iter().flat_map(|acl| doubts::written_graphs(&Access::new(acl)).into_values());
+        let shapes = graphs.flat_map(|graph| &graph.shapes).filter(|shape| shape.direction == Direction::Outgoing);
+        let writable: BTreeSet<_> = shapes.map(|shape| shape.class.as_deref()).collect();
+        let is_unwritable = |class: &str| !writable.contains(&Some(class)) && !writable.contains(&None);
+        let finding = |(class, (file, line)): (&String, &Mention)| {
+            let diagnostic =
+                Diagnostic::new(Code::UnwritableClass, Place::Whole, format!("nobody can write <{class}>"));
+            Finding::new(diagnostic, file, *line)
+        };
+        self.classes
+            .0
+            .iter()
+            .filter(|(class, _)| is_unwritable(class))
+            .take(limits::FOREIGN_TERMS)
+            .map(finding)
+            .collect()
+    }
+}
