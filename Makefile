@@ -1,4 +1,4 @@
-.PHONY: demo cluster test test-alerts test-flux bench lint generate cluster-tools flux-tools helm demo-build
+.PHONY: demo cluster test test-alerts test-flux test-sbcl bench lint generate cluster-tools flux-tools helm demo-build
 
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 OPERATOR := $(TARGET)/debug/odrl-operator
@@ -20,6 +20,9 @@ test: cluster-tools
 
 test-alerts: helm
 	tests/alerts/run
+
+test-sbcl:
+	cargo test --locked --lib -- --ignored sbcl
 
 test-flux: flux-tools
 	cargo test --locked --test flux -- --test-threads=2

@@ -63,3 +63,20 @@ pub fn codes(input: impl AsRef<[u8]>) -> Vec<String> {
 pub fn clean() -> String {
     SMALLEST.replace("odrl:action odrl:modify", "odrl:action odrl:read, odrl:modify")
 }
+
+/// Writes the files to a new folder. In `args`, `@` stands for that folder and a slash; it is taken out of what is said.
+pub fn call_among(files: &[(&str, &str)], args: &[&str]) -> Called {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    let start = format!("{}/", folder.path().display());
+    let args: Vec<_> = args.iter().map(|argument| argument.replace('@', &start)).collect();
+    let Called { code, out, err } = call(&args.iter().map(String::as_str).collect::<Vec<_>>(), "");
+    Called { code, out: out.replace(&start, ""), err: err.replace(&start, "") }
+}
+
+/// From the JSON of `check`, each as "file:line code".
+pub fn placed_codes(called: &Called) -> Vec<String> {
+    let report: serde_json::Value = serde_json::from_str(&called.out).unwrap_or_else(|_| panic!("{called:?}"));
+    let placed = |it: &serde_json::Value| format!("{}:{} {}", it["file"], it["line"], it["code"]).replace('"', "");
+    report["diagnostics"].as_array().unwrap().iter().map(placed).collect()
+}

@@ -89,6 +89,7 @@ fn a_session_gets_each_row_the_last_first_and_only_from_the_graph_that_is_asked(
 #[test]
 fn values_that_the_server_cannot_use_fail_the_request() {
     assert!(answer(&["read", "--group", "author=a b"])["failure"].as_str().unwrap().contains("has a space"));
+    assert!(answer(&["read", "--scope", "é"])["failure"].as_str().unwrap().contains("not ASCII"));
     let unbound =
         CONFIG.replace("{ <SESSION_ID> <http://e/desk> ?desk }", "{ OPTIONAL { <SESSION_ID> <http://e/none> ?desk } }");
     let called = ask(&unbound, DATA, &["read", "--session", "ex:s"]);
@@ -100,7 +101,7 @@ fn the_text_names_the_graph_the_rule_and_its_line_in_the_manifest() {
     let called = call(&["can", EXAMPLE, "insert", ":1 a lib:Loan", "--group", "staff=ghent"], "");
     let line = crate::call::read(EXAMPLE).lines().position(|line| line.contains(":lend a")).unwrap() + 1;
     let expected = format!(
-        "yes - :1 a lib:Loan is written in http://mu.semte.ch/graphs/organizations/ghent, as staff, by :lend \
+        "yes - :1 a lib:Loan belongs in http://mu.semte.ch/graphs/organizations/ghent, as staff, by :lend \
         ({EXAMPLE}:{line}) The caller's groups: public, staff=ghent."
     );
     assert_eq!(called.out.split_whitespace().collect::<Vec<_>>().join(" "), expected);

@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use crate::call::{call, clean, codes, diagnostics, manifest, read};
+use crate::call::{call, call_among, clean, codes, diagnostics, manifest, read};
 
 /// The language and the text of the first fenced block.
 fn block(markdown: &str) -> (&str, &str) {
@@ -22,6 +22,15 @@ fn the_manual_has_every_code_with_an_example_that_gives_it() {
             ("turtle guaranteed", added) => {
                 let guarantee = section.split_once("The guarantee is `").unwrap().1.split('`').next().unwrap();
                 manifest("a", &format!("{base}{added}"), &format!("  guarantees: [{guarantee}]\n")).into_bytes()
+            }
+            ("turtle manifest", added) => manifest("a", &format!("{base}{added}"), "").into_bytes(),
+            (label @ ("json domain" | "json search"), json) => {
+                let flags: &[&str] = if label == "json domain" { &["--unwritable", "--domain"] } else { &["--search"] };
+                let args = [&["check", "@policy.ttl"], flags, &["@given.json"]].concat();
+                let said = call_among(&[("policy.ttl", base), ("given.json", json)], &args).err;
+                assert!(said.contains(&format!("[{code}]: ")), "{code}: {said}");
+                documented.insert(code.to_owned());
+                continue;
             }
             ("yaml test", callers) => {
                 let said = crate::test::run(base, callers, &["--coverage"]).err;

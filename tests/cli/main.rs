@@ -7,6 +7,7 @@ mod call;
 mod tutorial;
 
 mod accounting;
+mod application;
 mod can;
 mod check;
 mod compile;
@@ -17,6 +18,7 @@ mod explain;
 mod guarantees;
 mod import;
 mod limits;
+mod lisp;
 mod manifest;
 mod manual;
 mod queries;

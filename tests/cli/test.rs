@@ -65,6 +65,13 @@ fn a_test_that_is_not_understood_fails_on_its_line() {
         ("callers:\n- name: a\n  cannot: [read: ]", "4 invalid-test: a request has exactly one"),
         ("callers:\n- { name: a, as: [staff], groups: [] }", "3 invalid-test: the group \"staff\" needs a value"),
         ("callers:\n- { name: a, as: [public], session: 'urn:1', groups: [] }", "3 invalid-test: \"a\" has both"),
+        ("callers:\n- name: a\n  groups:\n  can: [read: catalogue]", "4 invalid-test: callers[0].groups: invalid type"),
+        ("callers:\n- { name: a, scope: mial, cannot: [read: outbox] }", "3 weak-test: no rule has the scope"),
+        ("callers:\n- { name: a, session: 'urn:1', cannot: [read: loans] }", "3 weak-test: the data says nothing"),
+        (
+            "callers:\n- { name: a, as: [staff=a], cannot: [insert: ':1 lib:due 1'] }",
+            "3 weak-test: this is refused, but the type",
+        ),
         ("data: '{'\ncallers: [name: a]", "2 invalid-test: the data is not valid"),
         (
             "callers:\n- name: a\n  as: [staff=a]\n  can:\n  - { insert: ':1 a lib:Loan', graph: outbox }",
