@@ -45,7 +45,8 @@ fn commands(file: &str) -> Vec<Vec<&str>> {
         Some("ttl") => vec![vec!["check", file], vec!["compile", file], vec!["manifest", file, "--name", "a"]],
         _ => vec![vec!["check", file], vec!["compile", file]],
     };
-    commands.extend([vec!["explain", file], vec!["diff", file, file]]);
+    commands.extend([vec!["explain", file], vec!["diff", file, file], vec!["diff", "/dev/null", file]]);
+    commands.push(vec!["can", file, "insert", "<a:a> a <a:A>", "--session", "<a:s>"]);
     commands
 }
 

@@ -33,6 +33,7 @@ fn turtle() -> Shapes {
         "ex:{long}a% a odrl:AssetCollection, odrl:PartyCollection. ex:rule odrl:target ex:{long}b%.
         ex:shape% sh:targetClass ex:C; odrl:partOf ex:{long}c%.\n"
     );
+    let queried = "ex:g% ext:definedBy 'SELECT*{<SESSION_ID> <a:%> 1}'. ex:rule odrl:assignee ex:g%.";
     let prefix = |bytes| format!("@prefix p: <a:{}> .\n", "a".repeat(bytes));
     vec![
         ("unclosed-string.ttl", format!("<a:a> <a:b> \\\"\"\"{}", "\\n\n".repeat(340_000))),
@@ -47,6 +48,7 @@ fn turtle() -> Shapes {
             policy(&format!("ex:rule ext:scope {}'s:' .{}", many(9000, "'s:%',"), classes(9000))),
         ),
         ("readers-by-graphs.ttl", policy(&many(4000, &pair("read")))),
+        ("writers-by-queries.ttl", policy(&many(2000, &(pair("modify") + queried)))),
         ("writers-by-graphs.ttl", policy(&many(1990, &pair("modify")))),
     ]
 }
@@ -68,8 +70,14 @@ fn yaml() -> Shapes {
         "!(".repeat(14),
         ")".repeat(14)
     );
+    let writer = "ex:c% vcard:fn 'c%'; ext:graphPrefix ex:%. ex:loan odrl:partOf ex:c%. ex:rule odrl:target ex:c%.";
+    let guaranteed = |text: &str| {
+        let guarantees = many(100, "{access: Read, class: 'ex:Loan', groups: [g%]},");
+        manifest(text).replace("spec: {", &format!("spec: {{guarantees: [{guarantees}], "))
+    };
     let path = format!("{{{}: ", "k".repeat(28)).repeat(6);
     vec![
+        ("guarantees-by-writers.yaml", guaranteed(&policy(&many(2500, writer)))),
         ("aliased-classes.yaml", copies(&policy(&classes(3000)), 500)),
         ("aliased-shapes.yaml", copies(&policy(&shapes), 2000)),
         ("aliased-queries.yaml", copies(&policy(&query), 10_000)),
@@ -118,6 +126,15 @@ fn lisp() -> Shapes {
     let prefixes = many(500, "(define-prefix :p% \"http://a/\")");
     vec![
         ("small-lists.lisp", "(((((((())))))))".repeat(62_000)),
+        (
+            "nested-loops.lisp",
+            format!("(defvar l '({})) (dolist (a l) (dolist (b l) (dolist (c l) (f a))))", "1 ".repeat(9000)),
+        ),
+        (
+            "calls-in-skipped-code.lisp",
+            many(15_000, "(defun f% () (g))") + &format!("(defun g () {})", many(15_000, "(f%)")),
+        ),
+        ("comments.lisp", many(1, writer) + "(supply-allowed-group \"g0\")" + &";a\n".repeat(300_000)),
         ("long-setf.lisp", format!("(setf {})", "a b ".repeat(240_000))),
         ("long-package.lisp", format!("(in-package :{long}) {}", "(setf *rights* nil)".repeat(30_000))),
         ("long-prefix.lisp", format!("(define-prefixes :p \"{long}\" {})", ":p \"\" ".repeat(100_000))),
