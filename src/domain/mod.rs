@@ -30,7 +30,12 @@ pub struct Domain {
 
 impl Terms {
     /// The term that `iri` was probably meant to be. One that its graph has as well is not: then both are on purpose.
-    pub fn near_miss(&self, iri: &str, in_graph: &BTreeSet<&str>, work: &mut Allowance) -> Option<&str> {
+    pub fn near_miss(
+        &self,
+        iri: &str,
+        [in_graph, in_policy]: [&BTreeSet<&str>; 2],
+        work: &mut Allowance,
+    ) -> Option<&str> {
         if self.0.contains_key(iri) {
             return None;
         }
@@ -40,7 +45,9 @@ impl Terms {
             (theirs, name) if theirs == namespace => {
                 text::slips(local, name).filter(|slips| is_slip(*slips, local, name))
             }
-            (theirs, name) if name == local => Some(if namespaces::are_alike(namespace, theirs) { 0 } else { 3 }),
+            (theirs, name) if name == local && namespaces::are_alike(namespace, theirs) => Some(0),
+            // Many vocabularies have an Error, so this counts only if the policy has that term nowhere.
+            (_, name) if name == local && !in_policy.contains(known) => Some(3),
             _ => None,
         };
         let candidates = self.0.keys().map(String::as_str).filter(|known| !in_graph.contains(known));

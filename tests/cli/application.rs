@@ -56,6 +56,15 @@ fn a_near_miss_of_the_domain_is_reported_with_what_was_meant() {
 }
 
 #[test]
+fn the_right_class_in_another_graph_excuses_a_namesake_but_not_a_slip() {
+    let beside = r#") (grant read :to other :for "staff") (define-graph other ("http://g/other") ("lib:Loan")"#;
+    for (class, warnings) in [("lib:Laon", 1), ("schema:Loan", 0)] {
+        let called = check(&format!("(\"{class}\"){beside}"), &DOMAIN, &["--domain", "@"]);
+        assert_eq!(placed_codes(&called).len(), warnings, "{class}");
+    }
+}
+
+#[test]
 fn classes_that_nobody_can_write_are_listed_on_request() {
     let called = check(r#"("schema:Book") ("lib:Reservation")"#, &DOMAIN, &["--domain", "@", "--unwritable"]);
     assert_eq!(placed_codes(&called), ["loans.lisp:1 unwritable-class"]);

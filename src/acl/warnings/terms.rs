@@ -36,19 +36,21 @@ impl<'a> Review<'a> {
 
     pub(super) fn misspelt_terms(&mut self, domain: Option<&Domain>) {
         let (mut reported, graphs) = (FxHashSet::default(), self.access.acl.graphs.values());
+        let terms = |shape: &'a Shape| shape.class.as_deref().into_iter().chain(shape.predicates.named());
+        let in_policy: BTreeSet<_> = domain.iter().flat_map(|_| self.shapes().flat_map(terms)).collect();
         for (domain, graph) in domain.iter().flat_map(|domain| graphs.clone().map(move |graph| (domain, graph))) {
             let classes: BTreeSet<_> = graph.shapes.iter().filter_map(|shape| shape.class.as_deref()).collect();
             let predicates: BTreeSet<_> = graph.shapes.iter().flat_map(|shape| shape.predicates.named()).collect();
             for (used, known) in [(&classes, &domain.classes), (&predicates, &domain.predicates)] {
                 for iri in used {
-                    let meant = known.near_miss(iri, used, &mut self.work).filter(|_| reported.insert(*iri));
+                    let meant =
+                        known.near_miss(iri, [used, &in_policy], &mut self.work).filter(|_| reported.insert(*iri));
                     let Some(meant) = meant.map(|meant| self.source.abbreviate(meant)) else { continue };
                     self.warn_of_term(Code::NotInDomain, iri, "is not in the domain", |it| it.suggest(Some(meant)));
                 }
             }
         }
         let mut seen = FxHashSet::default();
-        let terms = |shape: &'a Shape| shape.class.as_deref().into_iter().chain(shape.predicates.named());
         for iri in self.shapes().flat_map(terms).filter(|iri| !reported.contains(iri)) {
             let namespace = split_iri(iri).0;
             // Where the domain has the same slip, the data has it too.
