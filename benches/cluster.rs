@@ -153,7 +153,7 @@ fn large_policies() {
     let many =
         |count: usize, pattern: &str| (0..count).map(|n| pattern.replace('%', &n.to_string())).collect::<String>();
     let texts = [
-        synthetic::policy(19),
+        synthetic::policy(15),
         format!("{}<a:a> <a:b> ({}) .", synthetic::policy(1), "1 ".repeat(124_000)),
         format!("{}@prefix p: <a:{}> .\n{}", synthetic::policy(1), "a".repeat(4000), many(15_000, "p:% <a:b> 1 .\n")),
     ];

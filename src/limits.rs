@@ -57,7 +57,7 @@ pub const DATA_QUADS: usize = 100_000;
 /// In one request of theirs.
 pub const REQUEST_TRIPLES: usize = 1_000;
 /// For all the requests of one call. A step is a triple tried against a shape.
-pub const ASKING_WORK: usize = 100_000_000;
+pub const ASKING_WORK: usize = 50_000_000;
 /// For all the queries of one session.
 pub const SESSION_TIME: Duration = Duration::from_millis(1500);
 pub const SESSION_ROWS: usize = 10_000;

@@ -1,5 +1,7 @@
 //! For a request that is refused, what came nearest to allowing it.
 
+use std::collections::BTreeSet;
+
 use super::request::{Held, Request, StoredType, StoredTypes, Triple, Types};
 use super::{Access, Permit};
 use crate::acl::{Predicates, Shape};
@@ -53,7 +55,9 @@ impl<'a> Request<'a> {
         stored: &'a StoredTypes,
         [known, all]: [&Types; 2],
     ) -> Miss<'a> {
-        let takes = |permit: &Permit| all.matching(permit.graph, triple).is_some();
+        let fitting = access.acl.graphs.iter().filter(|(_, graph)| all.matching(graph, triple).is_some());
+        let fitting: BTreeSet<_> = fitting.map(|(name, _)| name.as_str()).collect();
+        let takes = |permit: &Permit| fitting.contains(permit.graph_name());
         let unread_type = || {
             let shape = self.writers().find_map(|held| all.matching(held.permit.graph, triple))?;
             let resource = triple.resource(shape.direction)?;

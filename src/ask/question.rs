@@ -156,7 +156,8 @@ impl Question {
                 spend(work, 200 + permit.graph.iri.len() + value_bytes + 3 * matching(permit))?;
             }
         }
-        access.permits().try_for_each(|permit| spend(work, matching(&permit)))
+        spend(work, access.permits().count() * (1 + triples) * 10)?;
+        setup.acl.graphs.values().try_for_each(|graph| spend(work, triples * graph.shapes.len()))
     }
 }
 

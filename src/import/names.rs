@@ -44,7 +44,8 @@ fn is_plain_character(character: char) -> bool {
 
 /// The config's own prefixes, and those of the language under names that it has left free.
 pub struct Prefixes {
-    known: Vec<(String, String)>,
+    /// By the length of their namespace, then by that namespace.
+    known: BTreeMap<usize, BTreeMap<String, String>>,
     used: BTreeMap<String, String>,
 }
 
@@ -58,21 +59,26 @@ impl Prefixes {
         let own = own.iter().filter(fits).take(500).map(|(name, iri)| (name.as_str(), iri.as_str()));
         let ours = vocab::PREFIXES.into_iter().filter(|(_, iri)| *iri != RDF);
         let mut unique = Unique::default();
-        Self {
-            known: own.chain(ours).map(|(name, iri)| (unique.name(name), iri.to_owned())).collect(),
-            used: BTreeMap::new(),
+        let mut known: BTreeMap<_, BTreeMap<_, _>> = BTreeMap::new();
+        for (name, namespace) in own.chain(ours) {
+            known.entry(namespace.len()).or_default().entry(namespace.to_owned()).or_insert(unique.name(name));
         }
+        Self { known, used: BTreeMap::new() }
     }
 
+    /// With the longest namespace that leaves a plain local name.
     pub fn iri(&mut self, iri: &str) -> String {
         let shortest = iri.trim_end_matches(is_plain_character).len();
-        let long_enough = self.known.iter().filter(|(_, namespace)| namespace.len() >= shortest);
-        let fitting = long_enough.filter_map(|known| Some((known, iri.strip_prefix(&known.1)?)));
-        let fitting = fitting.filter(|(_, local)| !local.starts_with('-'));
-        let Some(((name, namespace), local)) = fitting.min_by_key(|(_, local)| local.len()) else {
+        let fitting = self.known.range(shortest..=iri.len()).rev().find_map(|(length, namespaces)| {
+            let (namespace, local) = iri.split_at_checked(*length).filter(|(_, local)| !local.starts_with('-'))?;
+            Some((namespaces.get(namespace)?, namespace, local))
+        });
+        let Some((name, namespace, local)) = fitting else {
             return if oxiri::Iri::parse(iri).is_ok() { format!("<{iri}>") } else { string(iri) };
         };
-        self.used.insert(name.clone(), namespace.clone());
+        if !self.used.contains_key(name) {
+            self.used.insert(name.clone(), namespace.to_owned());
+        }
         format!("{name}:{local}")
     }
 
