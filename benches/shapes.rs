@@ -33,7 +33,7 @@ fn turtle() -> Shapes {
         "ex:{long}a% a odrl:AssetCollection, odrl:PartyCollection. ex:rule odrl:target ex:{long}b%.
         ex:shape% sh:targetClass ex:C; odrl:partOf ex:{long}c%.\n"
     );
-    let queried = "ex:g% ext:definedBy 'SELECT*{<SESSION_ID> <a:%> 1}'. ex:rule odrl:assignee ex:g%.";
+    let queried = "ex:g% ext:definedBy 'SELECT*{<SESSION_ID> <a:%> 1}'. ex:rule odrl:assignee ex:g%.\n";
     let prefix = |bytes| format!("@prefix p: <a:{}> .\n", "a".repeat(bytes));
     vec![
         ("unclosed-string.ttl", format!("<a:a> <a:b> \\\"\"\"{}", "\\n\n".repeat(340_000))),
@@ -70,14 +70,14 @@ fn yaml() -> Shapes {
         "!(".repeat(14),
         ")".repeat(14)
     );
-    let writer = "ex:c% vcard:fn 'c%'; ext:graphPrefix ex:%. ex:loan odrl:partOf ex:c%. ex:rule odrl:target ex:c%.";
+    let writer = "ex:c% vcard:fn 'c%'; ext:graphPrefix ex:%. ex:loan odrl:partOf ex:c%. ex:rule odrl:target ex:c%.\n";
     let guaranteed = |text: &str| {
         let guarantees = many(100, "{access: Read, class: 'ex:Loan', groups: [g%]},");
         manifest(text).replace("spec: {", &format!("spec: {{guarantees: [{guarantees}], "))
     };
     let path = format!("{{{}: ", "k".repeat(28)).repeat(6);
     vec![
-        ("guarantees-by-writers.yaml", guaranteed(&policy(&many(2500, writer)))),
+        ("guarantees-by-writers.yaml", guaranteed(&policy(&(many(2500, writer) + "ex:rule odrl:action odrl:read.")))),
         ("aliased-classes.yaml", copies(&policy(&classes(3000)), 500)),
         ("aliased-shapes.yaml", copies(&policy(&shapes), 2000)),
         ("aliased-queries.yaml", copies(&policy(&query), 10_000)),
