@@ -110,8 +110,7 @@ impl Guarantee {
         let mut breaches = Vec::new();
         for permit in access.permits() {
             work.spend(20)?;
-            let has_right = if self.right == Right::Read { permit.reads() } else { permit.writes() };
-            if !has_right || self.allows(&permit) {
+            if !permit.grant.rights.includes(self.right) || self.allows(&permit) {
                 continue;
             }
             work.spend(protected.len() * (1 + permit.graph.iri.len() / 256))?;

@@ -20,7 +20,6 @@ const MU_UUID: &str = "http://mu.semte.ch/vocabularies/core/uuid";
 const SESSIONS: &str = "http://mu.semte.ch/sessions/";
 
 /// The predicates that the writers of a graph can give to a resource.
-#[derive(Default)]
 struct Forgeable<'a> {
     /// To any, such as their session: they can first give it a type that the graph takes.
     on_any: PredicateSet<'a>,
@@ -34,7 +33,7 @@ impl<'a> Forgeable<'a> {
         let of_sessions: Vec<_> = by_prefix.iter().filter(is_of_sessions).take(100).map(|it| &it.r#type).collect();
         let writable = Writable::of([graph]);
         let types_anything = writable.parts().any(|(class, _, it)| class.is_none() && it.contains(RDF_TYPE));
-        let mut forgeable = Self::default();
+        let mut forgeable = Self { on_any: PredicateSet::default(), on_some: writable.predicates() };
         for (class, direction, predicates) in writable.parts() {
             let can_have_class = class.is_none_or(|class| of_sessions.iter().any(|it| *it == class))
                 || direction == Direction::Incoming
@@ -43,7 +42,6 @@ impl<'a> Forgeable<'a> {
             if can_have_class {
                 forgeable.on_any.add(predicates);
             }
-            forgeable.on_some.add(predicates);
         }
         forgeable
     }

@@ -78,6 +78,19 @@ impl<'a> Writable<'a> {
         self.0.is_empty()
     }
 
+    /// Whether the predicate is writable where the subject, or the object, has this class.
+    pub fn allows(&self, class: &'a str, direction: Direction, predicate: &str) -> bool {
+        let conditions = [(Some(class), direction), ANY_TYPE];
+        conditions.iter().filter_map(|condition| self.0.get(condition)).any(|it| it.contains(predicate))
+    }
+
+    /// Those that are writable for at least one class.
+    pub fn predicates(&self) -> PredicateSet<'a> {
+        let mut all = PredicateSet::default();
+        self.0.values().for_each(|predicates| all.add(predicates));
+        all
+    }
+
     pub fn parts(&self) -> impl Iterator<Item = (Option<&'a str>, Direction, &PredicateSet<'a>)> {
         self.0.iter().map(|((class, direction), predicates)| (*class, *direction, predicates))
     }

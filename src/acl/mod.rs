@@ -12,6 +12,7 @@ pub use origins::{FileStarts, Origins, Rule};
 
 pub use warnings::Surroundings;
 
+use crate::api::Right;
 pub use crate::odrl::Direction;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -90,6 +91,10 @@ impl Rights {
 
     pub fn writes(self) -> bool {
         self != Self::Read
+    }
+
+    pub fn includes(self, right: Right) -> bool {
+        if right == Right::Read { self.reads() } else { self.writes() }
     }
 
     pub fn name(self) -> &'static str {

@@ -65,7 +65,7 @@ impl Origins {
     fn positions(&self, group: &str, graph: &str, scope: Scope, right: Right) -> impl Iterator<Item = usize> + use<'_> {
         let by_scope = self.granting.get(group).and_then(|graphs| graphs.get(graph));
         let all = by_scope.and_then(|by_scope| by_scope.get(scope.unwrap_or_default()));
-        let gives = move |rule: &Rule| if right == Right::Read { rule.rights.reads() } else { rule.rights.writes() };
+        let gives = move |rule: &Rule| rule.rights.includes(right);
         all.into_iter().flatten().copied().filter(move |position| self.rules.get(*position).is_some_and(gives))
     }
 

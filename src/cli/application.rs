@@ -6,13 +6,6 @@ use super::{Exit, files};
 use crate::acl::Acl;
 use crate::diagnostic::Finding;
 use crate::domain::{self, Domain};
-use crate::input;
-
-fn text_of(path: &Path) -> Result<String, String> {
-    let bytes =
-        files::read(path).map_err(|exit| if let Exit::Trouble(cause) = exit { cause } else { String::new() })?;
-    input::decode(bytes).map_err(|diagnostic| format!("{}: {}", files::label(path), diagnostic.message))
-}
 
 pub fn read_domain(path: &Path) -> Result<Domain, Exit> {
     let folder = if path.is_dir() { path } else { path.parent().unwrap_or(path) };
@@ -25,14 +18,14 @@ pub fn read_domain(path: &Path) -> Result<Domain, Exit> {
         path.file_name().unwrap_or_default().to_string_lossy().into_owned()
     };
     let starts = ["repository.lisp"].into_iter().filter(present).map(str::to_owned).chain([start]);
-    let read = |name: &str| Ok((files::label(&folder.join(name)), text_of(&folder.join(name))?));
+    let read = |name: &str| Ok((files::label(&folder.join(name)), files::text_or_cause(&folder.join(name))?));
     Domain::read(starts.collect(), &read).map_err(Exit::Trouble)
 }
 
 pub fn search_groups(path: &Path, acls: &[&Acl], idle_groups: &[String]) -> Result<Vec<Finding>, Exit> {
     let path = if path.is_dir() { path.join("config.json") } else { path.to_owned() };
     let groups = acls.iter().flat_map(|acl| &acl.groups).map(|group| &group.name).chain(idle_groups);
-    let text = text_of(&path).map_err(Exit::Trouble)?;
+    let text = files::text_or_cause(&path).map_err(Exit::Trouble)?;
     domain::unknown_search_groups(&files::label(&path), &text, &groups.map(String::as_str).collect())
         .map_err(Exit::Trouble)
 }

@@ -3,9 +3,9 @@ use std::path::PathBuf;
 use super::{Exit, any_acl, files};
 use crate::access::Access;
 use crate::ask::{self, Action, Asking, Caller, Data, Identity, Question, Unanswered};
+use crate::limits;
 use crate::setup::Setup;
 use crate::work::Allowance;
-use crate::{input, limits};
 
 /// Say whether a caller may read a graph or write triples, and why
 ///
@@ -79,7 +79,6 @@ pub fn run(args: &Args) -> Result<(), Exit> {
 
 fn read_data(args: &Args, setup: &Setup) -> Result<Data, Exit> {
     let label = args.data.as_deref().map(files::label).unwrap_or_default();
-    let bytes = args.data.as_deref().map(files::read).transpose()?.unwrap_or_default();
-    let text = input::decode(bytes).map_err(|diagnostic| Exit::Trouble(format!("{label}: {}", diagnostic.message)))?;
+    let text = args.data.as_deref().map(files::text_or_cause).transpose().map_err(Exit::Trouble)?.unwrap_or_default();
     Data::read(&text, &setup.origins.prefixes).map_err(|problem| Exit::Trouble(format!("{label} {problem}")))
 }

@@ -39,12 +39,20 @@ pub fn label(path: &Path) -> String {
     if is_stdin(path) { "<stdin>".to_owned() } else { text::printable(&path.to_string_lossy()) }
 }
 
+fn cannot_read(path: &Path, error: &io::Error) -> String {
+    format!("cannot read {}: {error}", label(path))
+}
+
 pub fn unreadable(path: &Path, error: &io::Error) -> Exit {
-    Exit::Trouble(format!("cannot read {}: {error}", label(path)))
+    Exit::Trouble(cannot_read(path, error))
+}
+
+pub fn read(path: &Path) -> Result<Vec<u8>, Exit> {
+    read_bytes(path).map_err(|error| unreadable(path, &error))
 }
 
 /// Reads one byte past the limit at most, which is enough to refuse the file.
-pub fn read(path: &Path) -> Result<Vec<u8>, Exit> {
+fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let most = limits::INPUT_BYTES as u64 + 1;
     let result = if is_stdin(path) {
@@ -52,8 +60,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Exit> {
     } else {
         File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes))
     };
-    result.map_err(|error| unreadable(path, &error))?;
-    Ok(bytes)
+    result.map(|_| bytes)
 }
 
 /// Prints why, if the file is not text that can be read.
@@ -62,6 +69,12 @@ pub fn read_text(path: &Path) -> Result<String, Exit> {
         show_report(&(*diagnostic).into(), path, "");
         Exit::Refused
     })
+}
+
+/// For a file that is no policy, so that a fault in it is trouble and not a refusal.
+pub fn text_or_cause(path: &Path) -> Result<String, String> {
+    let bytes = read_bytes(path).map_err(|error| cannot_read(path, &error))?;
+    input::decode(bytes).map_err(|diagnostic| format!("{}: {}", label(path), diagnostic.message))
 }
 
 /// The one policy among those of a file.

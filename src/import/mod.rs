@@ -52,6 +52,12 @@ struct Loaded {
     absent_groups: BTreeMap<String, Vec<Grant>>,
 }
 
+impl Loaded {
+    fn has_grants(&self) -> bool {
+        !self.setup.acl.groups.is_empty() || !self.absent_groups.is_empty()
+    }
+}
+
 fn load(sources: &mut Sources, report: &mut Report) -> Option<Loaded> {
     let text = sources.text.clone();
     let mut loader = loader::Loader::new(reader::Reader::new(report, sources));
@@ -68,8 +74,10 @@ fn load(sources: &mut Sources, report: &mut Report) -> Option<Loaded> {
 
 /// For a config that holds only settings: the name and the text of the policy beside it.
 fn policy_beside(loaded: &Loaded, sources: &Sources) -> Option<(String, String)> {
-    let has_acl = !loaded.setup.acl.groups.is_empty() || !loaded.absent_groups.is_empty();
-    ODRL_FILES.iter().filter(|_| !has_acl).find_map(|name| (sources.beside)(name))
+    if loaded.has_grants() {
+        return None;
+    }
+    ODRL_FILES.iter().find_map(|name| (sources.beside)(name))
 }
 
 /// With the findings of `report` before those of `policy`, whose result it keeps.
@@ -126,7 +134,7 @@ pub fn import(mut sources: Sources, name: &str, allowed: &[Code], domain: Option
 }
 
 fn refuse_empty(loaded: &Loaded, report: &mut Report) -> Option<()> {
-    if !loaded.setup.acl.groups.is_empty() || !loaded.absent_groups.is_empty() {
+    if loaded.has_grants() {
         return Some(());
     }
     let help = "if sparql-parser reads an ODRL file for this application, put that beside the config as config.ttl";

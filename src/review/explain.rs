@@ -120,7 +120,7 @@ fn detail(
 
 pub fn explain_json(Selection { acl, joiners, .. }: &Selection) -> Value {
     let groups = acl.groups.iter().map(|group| {
-        let queries = if let Members::Query { queries, .. } = &group.members { json!(queries) } else { json!([]) };
+        let queries = Vec::from_iter(group.members.queries());
         let grants = group.grants.iter().map(|it| {
             json!({ "graph": it.graph, "read": it.rights.reads(), "write": it.rights.writes(), "scopes": it.scopes })
         });
