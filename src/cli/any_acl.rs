@@ -28,9 +28,12 @@ pub fn with_sources<T>(path: &Path, text: String, use_them: impl FnOnce(Sources)
     use_them(Sources::new(files::label(path), text, &beside))
 }
 
-/// Warnings are for `check`, except those about code that is not looked at.
 pub fn read(path: &Path, name: Option<&str>) -> Result<Setup, Exit> {
-    let text = files::read_text(path)?;
+    from_text(path, files::read_text(path)?, name)
+}
+
+/// Warnings are for `check`, except those about code that is not looked at.
+pub fn from_text(path: &Path, text: String, name: Option<&str>) -> Result<Setup, Exit> {
     if is_lisp(path, &text) {
         let quiet: Vec<_> = Code::warnings().filter(|code| *code != Code::NotCarriedOver).collect();
         let (setup, outcome) = with_sources(path, text, |sources| import::setup(sources, &quiet));

@@ -159,10 +159,12 @@ impl Session {
         let identity = std::fs::canonicalize(&policy).map_err(|error| files::unreadable(&policy, &error))?;
         let key = (identity, file.tests.name.clone());
         if !self.policies.contains_key(&key) {
-            let text = files::read_text(&policy).unwrap_or_default();
-            let setup = match any_acl::read(&policy, file.tests.name.as_deref()) {
-                Err(Exit::Refused) => None,
-                other => Some(other?),
+            let read = files::read_text(&policy)
+                .and_then(|text| Ok((any_acl::from_text(&policy, text.clone(), file.tests.name.as_deref())?, text)));
+            let (setup, text) = match read {
+                Ok((setup, text)) => (Some(setup), text),
+                Err(Exit::Refused) => (None, String::new()),
+                Err(trouble) => return Err(trouble),
             };
             self.policies.insert(key.clone(), Tested { setup, text, coverage: Coverage::default() });
         }

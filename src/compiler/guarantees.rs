@@ -14,13 +14,13 @@ use crate::work::{self, Allowance};
 
 /// Gives the guarantees with their IRIs written out.
 pub fn check(spec: &OdrlPolicySpec, acl: &Acl, origins: &Origins, report: &mut Report) -> Vec<Guarantee> {
-    let written = spec.guarantees.iter().take(limits::GUARANTEES).enumerate();
-    let resolved: Vec<_> =
-        written.filter_map(|(index, it)| Some((index, resolve(index, it, acl, origins, report)?))).collect();
-    if resolved.is_empty() {
+    if spec.guarantees.is_empty() {
         return Vec::new();
     }
     let access = Access::new(acl);
+    let written = spec.guarantees.iter().take(limits::GUARANTEES).enumerate();
+    let resolved: Vec<_> =
+        written.filter_map(|(index, it)| Some((index, resolve(index, it, &access, origins, report)?))).collect();
     let trusted: BTreeSet<_> = resolved.iter().flat_map(|(_, guarantee)| &guarantee.groups).collect();
     let trusted = acl.groups.iter().filter(|group| trusted.contains(&group.name));
     let mut joining_work = Allowance::of(limits::JOINING_WORK);
@@ -47,7 +47,7 @@ pub fn check(spec: &OdrlPolicySpec, acl: &Acl, origins: &Origins, report: &mut R
 fn resolve(
     index: usize,
     written: &api::Guarantee,
-    acl: &Acl,
+    access: &Access,
     origins: &Origins,
     report: &mut Report,
 ) -> Option<Guarantee> {
@@ -68,12 +68,10 @@ fn resolve(
                 .help("write the IRI in full, or with a prefix of the policy"),
         );
     });
-    let granted: BTreeSet<_> =
-        acl.groups.iter().flat_map(|group| &group.grants).flat_map(|grant| &grant.scopes).collect();
+    let is_granted = |scope: &str| !access.under(Some(scope)).is_empty();
     // A scope such as `service:mail` may be a string, or a prefixed name.
     let scope = |written: &String| {
-        let expanded =
-            origins.prefixes.expand(written).ok().filter(|iri| granted.contains(iri) && !granted.contains(written));
+        let expanded = origins.prefixes.expand(written).ok().filter(|iri| is_granted(iri) && !is_granted(written));
         expanded.unwrap_or_else(|| written.clone())
     };
     Some(Guarantee {
