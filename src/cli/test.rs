@@ -57,7 +57,8 @@ struct Tested {
     coverage: Coverage,
 }
 
-struct Session {
+/// What one call has read and found so far.
+struct Call {
     /// By their file, and their name in it.
     policies: IndexMap<(PathBuf, Option<String>), Tested>,
     progress: Progress,
@@ -75,23 +76,15 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         work: Allowance::of(limits::ASKING_WORK),
         allowed: args.allow.codes.clone(),
     };
-    let mut session = Session { policies: IndexMap::new(), progress, findings: Vec::new(), omitted: 0 };
-    paths.iter().try_for_each(|path| session.run_file(path))?;
-    for Tested { setup, text, coverage } in std::mem::take(&mut session.policies).into_values() {
+    let mut call = Call { policies: IndexMap::new(), progress, findings: Vec::new(), omitted: 0 };
+    paths.iter().try_for_each(|path| call.run_file(path))?;
+    for Tested { setup, text, coverage } in std::mem::take(&mut call.policies).into_values() {
         if let Some(setup) = setup.filter(|_| args.coverage && !args.allow.codes.contains(&Code::Untested)) {
-            let report = coverage.untested(&setup);
-            let (own, loaded): (Vec<_>, Vec<_>) =
-                report.sorted().into_iter().partition(|it| elsewhere(it, &setup).is_none());
-            let mut in_file = Report::default();
-            own.into_iter().for_each(|diagnostic| in_file.add(diagnostic.clone()));
-            session.add(&in_file, &setup.file, &text);
-            let placed =
-                |it: &Diagnostic| elsewhere(it, &setup).map(|(file, line)| Finding::new(it.clone(), file, Some(line)));
-            session.findings.extend(loaded.into_iter().filter_map(placed));
+            call.add_untested(&coverage, &setup, &text);
         }
     }
 
-    let Session { progress: Progress { tally: Tally { passed, failed }, .. }, findings, omitted, .. } = session;
+    let Call { progress: Progress { tally: Tally { passed, failed }, .. }, findings, omitted, .. } = call;
     let count = |severity| findings.iter().filter(|finding| finding.severity() == severity).count();
     let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
     match args.format {
@@ -135,10 +128,23 @@ fn test_files(path: &Path) -> Result<Vec<PathBuf>, Exit> {
     }
 }
 
-impl Session {
+impl Call {
     fn add(&mut self, report: &Report, file: &str, text: &str) {
         self.findings.extend(Finding::all(report, file, text));
         self.omitted += report.omitted();
+    }
+
+    /// `text` is that of the policy's own file. What is in a file that it loads is shown without a quote.
+    fn add_untested(&mut self, coverage: &Coverage, setup: &Setup, text: &str) {
+        let (mut in_own_file, mut in_loaded_files) = (Report::default(), Vec::new());
+        for diagnostic in coverage.untested(setup).sorted() {
+            match elsewhere(diagnostic, setup) {
+                Some((file, line)) => in_loaded_files.push(Finding::new(diagnostic.clone(), file, Some(line))),
+                None => in_own_file.add(diagnostic.clone()),
+            }
+        }
+        self.add(&in_own_file, &setup.file, text);
+        self.findings.extend(in_loaded_files);
     }
 
     fn run_file(&mut self, path: &Path) -> Result<(), Exit> {

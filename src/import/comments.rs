@@ -91,6 +91,7 @@ impl Anchors {
     /// `graph_names` gives each symbol's name in the policy.
     pub fn into_comments(self, graph_names: &BTreeMap<String, String>) -> Comments {
         let mut by_owner: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        // By address, so that a long name is copied once and not for each comment.
         let mut by_address = BTreeMap::new();
         for comment in &self.comments {
             let owner = self.owner_of(comment).unwrap_or(&Owner::Top);

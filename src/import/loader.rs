@@ -27,7 +27,7 @@ pub struct Loader<'r, 's> {
     pub skipped: Vec<Skipped>,
     pub side_files: Vec<SideFile>,
     pub anchors: Anchors,
-    /// Whether the statement at the top of the file, within which this one runs, builds the ACL.
+    /// None at the top of a file. Inside a `let`, a loop or a call: whether the outermost of those builds the ACL.
     within_acl_code: Option<bool>,
     /// Of statements within statements, and files within files.
     depth: usize,
@@ -160,7 +160,7 @@ impl<'r, 's> Loader<'r, 's> {
             return;
         }
         self.reader.declared.widen_protocols_for(form);
-        reach.leave_behind(&mut self.reader.evaluator, is_whole.then_some(form));
+        reach.forget_what_it_may_change(&mut self.reader.evaluator, is_whole.then_some(form));
         if reach.loads_a_file() && !self.side_files.iter().any(|file| file.lines.contains(&part.line)) {
             let message = format!("{what} loads a file that is not read");
             let diagnostic = Diagnostic::new(Code::NotCarriedOver, Place::line(part.line), message)
@@ -194,7 +194,7 @@ impl<'r, 's> Loader<'r, 's> {
         let Some(name) = place.symbol() else { return self.pass_over(form, form) };
         let (code, value) = (value, self.reader.optional(value));
         if value.is_none() {
-            self.reach(code).leave_behind(&mut self.reader.evaluator, Some(code));
+            self.reach(code).forget_what_it_may_change(&mut self.reader.evaluator, Some(code));
         }
         if settings::is_server_variable(place) {
             let constant = value.as_ref().and_then(Constant::quoted).filter(Constant::is_flat);
@@ -223,7 +223,9 @@ impl<'r, 's> Loader<'r, 's> {
         if let Some(global) = variables.globals.get_mut(name) {
             (global.source, global.line, global.is_used) = (source, form.line, global.is_used || is_reported);
         }
-        variables.slot(name).into_iter().zip([value]).for_each(|(slot, value)| *slot = value);
+        if let Some(slot) = variables.slot(name) {
+            *slot = value;
+        }
     }
 
     fn define_once(&mut self, form: &Form, place: &Form, value: &Form) {
@@ -310,7 +312,8 @@ impl<'r, 's> Loader<'r, 's> {
         forms.iter().for_each(|form| self.load(form));
         self.reader.package = package;
         if let Some(file) = self.side_files.get_mut(position).filter(|_| is_side_file) {
-            // Its settings stay in it, or a delta target would be added twice. A type can be, and `can` needs it.
+            // The server will load this file too, so its settings are not copied: a delta target would be added twice.
+            // Types by prefix are, since a repeat does no harm and `can` needs them.
             server.types_for_prefixes.clone_from(&self.reader.server.types_for_prefixes);
             file.is_needed |= server != self.reader.server;
             server.include.push(name.to_owned());

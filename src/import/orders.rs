@@ -7,8 +7,9 @@ use crate::acl::{Acl, Grant};
 use crate::limits;
 use crate::work::Allowance;
 
-/// A policy sorts by name what has no number. So writers get one where that would change their order, since a
-/// resource with two types fits any two of them, and where they share a class, since a new name would move it.
+/// A policy sorts by name whatever has no number. So writers are numbered in two cases:
+/// - Their names sort in another order than the config's. That matters for any two, since a resource can have two types.
+/// - They share a class, so that renaming one later would move its writes.
 pub struct Orders<'a> {
     pub groups: BTreeMap<&'a str, usize>,
     pub grants: BTreeMap<(&'a str, &'a Grant), usize>,

@@ -96,8 +96,10 @@ impl Reach {
         self.names.contains("LOAD")
     }
 
-    /// After the code has been passed over. `form` is that code, unless all it does is set one variable.
-    pub fn leave_behind(&self, evaluator: &mut Evaluator, form: Option<&Form>) {
+    /// Makes the evaluator forget the variables and functions that this code, which was not run, may have changed.
+    ///
+    /// `form` is the code. It is None for the setting of one variable, where only the functions it calls can change others.
+    pub fn forget_what_it_may_change(&self, evaluator: &mut Evaluator, form: Option<&Form>) {
         let may_change = |name: &&str| self.names.contains(*name);
         let is_definition = form.is_some_and(|form| matches!(form.call(), Some(("DEFUN" | "DEFMACRO", _))));
         let changes = !is_definition && (form.is_some() || !self.called.is_empty()) && CHANGERS.iter().any(may_change);

@@ -75,9 +75,13 @@ impl Run<'_> {
             Err(Unanswered::Invalid(problem)) => Some(invalid(line, problem)),
             Err(Unanswered::Limit(excess)) => return Err(format!("line {line}: {excess}")),
         };
-        let tally = &mut self.progress.tally;
-        *if diagnostic.is_some() { &mut tally.failed } else { &mut tally.passed } += 1;
-        diagnostic.into_iter().for_each(|diagnostic| self.report.add(diagnostic));
+        match diagnostic {
+            Some(diagnostic) => {
+                self.progress.tally.failed += 1;
+                self.report.add(diagnostic);
+            }
+            None => self.progress.tally.passed += 1,
+        }
         Ok(())
     }
 

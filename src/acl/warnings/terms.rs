@@ -6,7 +6,6 @@ use rustc_hash::FxHashSet;
 
 use super::Review;
 use crate::access::doubts;
-use crate::acl::Shape;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::domain::{Domain, namespaces};
 use crate::odrl::diagnostic_at;
@@ -18,8 +17,10 @@ const SESSION_CLASS: &str = "http://mu.semte.ch/vocabularies/session/Session";
 const NAMESPACE_WORK: usize = 1000;
 
 impl<'a> Review<'a> {
-    fn shapes(&self) -> impl Iterator<Item = &'a Shape> + use<'a> {
-        self.access.acl.graphs.values().flat_map(|graph| &graph.shapes)
+    /// Every class and predicate that an asset names.
+    fn terms(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let shapes = self.access.acl.graphs.values().flat_map(|graph| &graph.shapes);
+        shapes.flat_map(|shape| shape.class.as_deref().into_iter().chain(shape.predicates.named()))
     }
 
     /// At the first asset that names the term. `says` continues a sentence about it.
@@ -35,23 +36,35 @@ impl<'a> Review<'a> {
     }
 
     pub(super) fn misspelt_terms(&mut self, domain: Option<&Domain>) {
-        let (mut reported, graphs) = (FxHashSet::default(), self.access.acl.graphs.values());
-        let terms = |shape: &'a Shape| shape.class.as_deref().into_iter().chain(shape.predicates.named());
-        let in_policy: BTreeSet<_> = domain.iter().flat_map(|_| self.shapes().flat_map(terms)).collect();
-        for (domain, graph) in domain.iter().flat_map(|domain| graphs.clone().map(move |graph| (domain, graph))) {
+        let reported = domain.map(|domain| self.near_misses_of(domain)).unwrap_or_default();
+        self.misspelt_namespaces(domain, &reported);
+    }
+
+    /// Gives the terms that it has warned of.
+    fn near_misses_of(&mut self, domain: &Domain) -> FxHashSet<&'a str> {
+        let in_policy: BTreeSet<_> = self.terms().collect();
+        let mut reported = FxHashSet::default();
+        for graph in self.access.acl.graphs.values() {
             let classes: BTreeSet<_> = graph.shapes.iter().filter_map(|shape| shape.class.as_deref()).collect();
             let predicates: BTreeSet<_> = graph.shapes.iter().flat_map(|shape| shape.predicates.named()).collect();
-            for (used, known) in [(&classes, &domain.classes), (&predicates, &domain.predicates)] {
-                for iri in used {
-                    let meant =
-                        known.near_miss(iri, [used, &in_policy], &mut self.work).filter(|_| reported.insert(*iri));
-                    let Some(meant) = meant.map(|meant| self.source.abbreviate(meant)) else { continue };
-                    self.warn_of_term(Code::NotInDomain, iri, "is not in the domain", |it| it.suggest(Some(meant)));
+            for (in_graph, known) in [(&classes, &domain.classes), (&predicates, &domain.predicates)] {
+                for iri in in_graph {
+                    if let Some(meant) = known.near_miss(iri, [in_graph, &in_policy], &mut self.work)
+                        && reported.insert(*iri)
+                    {
+                        let meant = self.source.abbreviate(meant);
+                        self.warn_of_term(Code::NotInDomain, iri, "is not in the domain", |it| it.suggest(Some(meant)));
+                    }
                 }
             }
         }
+        reported
+    }
+
+    /// Looks at the first term of each namespace, apart from those that are `reported` already.
+    fn misspelt_namespaces(&mut self, domain: Option<&Domain>, reported: &FxHashSet<&str>) {
         let mut seen = FxHashSet::default();
-        for iri in self.shapes().flat_map(terms).filter(|iri| !reported.contains(iri)) {
+        for iri in self.terms().filter(|iri| !reported.contains(iri)) {
             let namespace = split_iri(iri).0;
             // Where the domain has the same slip, the data has it too.
             if !seen.insert(namespace)
