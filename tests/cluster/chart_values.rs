@@ -39,7 +39,11 @@ fn failing_closed_blocks_only_what_the_webhook_would_judge() {
     let edit = |spec| app.cluster.api.call("PATCH", &app.url("OdrlPolicy", POLICY), MERGE, &json!({ "spec": spec }));
 
     until("the webhook's absence to count", || create().is_err_and(|error| error.contains("failed calling webhook")));
-    for spec in [json!({ "policy": turtle("b") }), json!({ "server": { "backends": ["http://store:8890/sparql"] } })] {
+    for spec in [
+        json!({ "policy": turtle("b") }),
+        json!({ "server": { "backends": ["http://store:8890/sparql"] } }),
+        json!({ "guarantees": [{ "access": "Read", "graphPrefix": "http://" }] }),
+    ] {
         assert!(edit(spec).unwrap_err().contains("failed calling webhook"));
     }
     edit(json!({ "suspend": true })).unwrap();

@@ -28,9 +28,9 @@ webhooks:
     failurePolicy: Fail
     # The webhook allows any other update, so those need not fail while it is down.
     matchConditions:
-      - name: new-policy-or-server
+      - name: changes-what-is-compiled
         expression: >-
-          request.operation == 'CREATE' || ['policy', 'server'].exists(field,
+          request.operation == 'CREATE' || ['policy', 'server', 'guarantees'].exists(field,
           field in object.spec ? !(field in oldObject.spec) || object.spec[field] != oldObject.spec[field] : field in oldObject.spec)
     {{- else }}
     # The loop checks every policy again.
