@@ -1,9 +1,12 @@
 //! Who gains and who loses what, between two setups.
 
+use std::collections::BTreeMap;
+
 use super::document::plain;
 use super::phrases::Lister;
 use super::{guarantees, members, rights, settings, skipped, write_order};
-use crate::access::{Access, Permit};
+use crate::access::holdings::{self, Contents};
+use crate::access::{Access, Permit, Place};
 use crate::api::Right;
 use crate::setup::Setup;
 
@@ -79,11 +82,13 @@ pub(super) struct Version<'a> {
     pub side: Side,
     pub setup: &'a Setup,
     pub access: Access<'a>,
+    pub contents: BTreeMap<Place<'a>, Contents<'a>>,
 }
 
 impl<'a> Version<'a> {
     fn new(side: Side, setup: &'a Setup) -> Self {
-        Self { side, setup, access: Access::new(&setup.acl) }
+        let access = Access::new(&setup.acl);
+        Self { side, setup, contents: holdings::contents(&access), access }
     }
 
     pub fn at(&self, line: usize) -> Source {

@@ -13,7 +13,7 @@ use crate::work::Allowance;
 use crate::{limits, text};
 
 pub fn changes(old: &Version, new: &Version, lister: &mut Lister) -> Vec<Change> {
-    let (before, after) = (holdings::contents(&old.access), holdings::contents(&new.access));
+    let (before, after) = (&old.contents, &new.contents);
     let (mut changes, mut work, mut is_whole) = (Vec::new(), Allowance::of(limits::COMPARING_WORK), true);
     for (with, without, effect, verb) in [(new, old, Effect::Wider, "gains"), (old, new, Effect::Narrower, "loses")] {
         let (surplus, compared_all) = holdings::surplus(&with.access, &without.access, &mut work);
@@ -42,7 +42,7 @@ pub fn changes(old: &Version, new: &Version, lister: &mut Lister) -> Vec<Change>
             Surplus::Write(writer, triples) => {
                 let mut details = lister.triples(triples);
                 if !lister.is_full() {
-                    details.extend(readers_note(effect, writer, triples, [&before, &after]));
+                    details.extend(readers_note(effect, writer, triples, [before, after]));
                 }
                 change(effect, writer, Right::Write, format!("write in {}", graph_of(writer)), details)
             }
@@ -87,8 +87,8 @@ fn graphs_by_iri<'a>(version: &Version<'a>) -> BTreeMap<&'a str, BTreeMap<&'a st
 pub fn unfelt_changes(old: &Version, new: &Version, so_far: &[Change], lister: &mut Lister) -> Vec<Change> {
     let explained: BTreeSet<_> = so_far.iter().filter_map(|it| Some((it.kind, it.graph.as_deref()?))).collect();
     let mut readers: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for (place, contents) in holdings::contents(&new.access) {
-        readers.entry(place.start).or_default().extend(contents.readers.into_values());
+    for (place, contents) in &new.contents {
+        readers.entry(place.start).or_default().extend(contents.readers.values().copied());
     }
     let (before, mut changes, mut work) = (graphs_by_iri(old), Vec::new(), Allowance::of(limits::COMPARING_WORK));
     for (graph, now) in graphs_by_iri(new) {
