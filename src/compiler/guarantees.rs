@@ -115,7 +115,10 @@ impl Check<'_> {
             let (field, claim) = (&self.field, self.guarantee.in_words(|text| self.short(text)));
             let message = format!("{} breaks {field}: {claim}", name.as_deref().unwrap_or("this rule"));
             let diagnostic = Diagnostic::new(Code::BrokenGuarantee, place, message).effect(self.request(breach));
-            self.report.add(name.into_iter().fold(diagnostic, Diagnostic::resource));
+            self.report.add(match name {
+                Some(name) => diagnostic.resource(name),
+                None => diagnostic,
+            });
         }
     }
 

@@ -63,6 +63,22 @@ impl Diagnostic {
         Self { help: tidy(help), ..self }
     }
 
+    /// Without one, the code's own effect stays.
+    pub fn effect_if_any(self, effect: Option<impl AsRef<str>>) -> Self {
+        match effect {
+            Some(effect) => self.effect(effect),
+            None => self,
+        }
+    }
+
+    /// Without one, the code's own help stays.
+    pub fn help_if_any(self, help: Option<impl AsRef<str>>) -> Self {
+        match help {
+            Some(help) => self.help(help),
+            None => self,
+        }
+    }
+
     /// Points at the bytes `token` of `string`, the value of a Turtle string in the statement at its place.
     pub fn inside(self, string: &str, token: Option<Range<usize>>) -> Self {
         let excerpt = |token: Range<usize>| {
@@ -79,10 +95,7 @@ impl Diagnostic {
 
     /// Replaces the help when there is a likely candidate.
     pub fn suggest(self, candidate: Option<impl AsRef<str>>) -> Self {
-        match candidate {
-            Some(candidate) => self.help(format!("did you mean {}?", candidate.as_ref())),
-            None => self,
-        }
+        self.help_if_any(candidate.map(|candidate| format!("did you mean {}?", candidate.as_ref())))
     }
 }
 

@@ -270,8 +270,7 @@ impl Workload {
     }
 
     fn finding(&self, line: &Line, code: Code, message: String, help: Option<String>) -> Finding {
-        let diagnostic =
-            help.into_iter().fold(Diagnostic::new(code, Place::line(line.number), message), Diagnostic::help);
+        let diagnostic = Diagnostic::new(code, Place::line(line.number), message).help_if_any(help);
         let mut finding = Finding::new(diagnostic, &self.origin.file, Some(line.number));
         finding.set_quote(line.text.as_deref());
         finding

@@ -142,7 +142,7 @@ impl Reader<'_, '_> {
             _ if self.is_prohibition(predicate) => Some(HELP_FOR_PROHIBITION),
             _ => None,
         };
-        self.flag_with(Code::Unenforceable, triple, predicate, says, |it| help.into_iter().fold(it, Diagnostic::help));
+        self.flag_with(Code::Unenforceable, triple, predicate, says, |it| it.help_if_any(help));
     }
 
     /// In any spelling, or by the policy's own declaration.

@@ -25,8 +25,7 @@ impl<'g> Reader<'g, '_> {
         let Fault { code, problem, token, effect, help } = fault;
         let says = |_: &Graph| format!("has a query that {problem}");
         self.flag_with(code, triple, triple.predicate, says, |diagnostic| {
-            let diagnostic = effect.into_iter().fold(diagnostic, Diagnostic::effect);
-            help.into_iter().fold(diagnostic, Diagnostic::help).inside(source, token)
+            diagnostic.effect_if_any(effect).help_if_any(help).inside(source, token)
         });
     }
 
@@ -72,8 +71,7 @@ impl<'g> Reader<'g, '_> {
         };
         let says = |_: &Graph| format!("has the parameter {}, which its query's {problem}", text::quoted(parameter));
         self.flag_with(Code::UnboundParameter, definition, definition.predicate, says, |diagnostic| {
-            let diagnostic = effect.into_iter().fold(diagnostic, Diagnostic::effect);
-            help.into_iter().fold(diagnostic, Diagnostic::help).inside(query.source, query.last_mention(parameter))
+            diagnostic.effect_if_any(effect).help_if_any(help).inside(query.source, query.last_mention(parameter))
         });
     }
 }
