@@ -33,7 +33,7 @@ bench: cluster-tools
 lint: helm
 	cargo fmt --check
 	cargo clippy --locked --all-targets --test cluster --test flux -- -D warnings
-	shellcheck src/probe/odrl-probe.sh .ci/run deploy/generate tests/alerts/run tests/cluster-tools/build
+	shellcheck src/probe/*.sh .ci/run deploy/generate tests/alerts/run tests/cluster-tools/build
 	yamllint --strict .
 	actionlint .github/workflows/*.yaml deploy/github/*.yaml
 	hadolint Dockerfile

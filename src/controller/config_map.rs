@@ -78,16 +78,10 @@ pub struct Written {
     pub at: Timestamp,
     /// Someone else stored it, as from a backup.
     pub is_copy: bool,
-    pub probe: Probe,
-}
-
-/// The state of the probe's script, which release 0.1 did not write.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Probe {
-    Present,
-    Missing,
-    /// The ConfigMap is full or immutable.
-    NoRoom,
+    /// It has the probe's script for this write, from this release or an earlier one.
+    pub has_probe: bool,
+    /// It lacks this release's script, and is neither full nor immutable.
+    pub is_script_due: bool,
 }
 
 impl Stored {
@@ -116,14 +110,14 @@ impl Stored {
         let (config, stamp) = (data.get(CONFIG_KEY)?, self.stamp.clone()?);
         lisp::revision_of(config).filter(|revision| *revision == stamp.revision)?;
         let script = stamp.probe(&object.metadata.name);
-        let probe = if data.get(probe::KEY) == Some(&script) {
-            Probe::Present
-        } else if !object.immutable && fits(self.foreign_bytes, config, &script) {
-            Probe::Missing
-        } else {
-            Probe::NoRoom
-        };
-        Some(Written { at: time_of_write(object, &stamp), is_copy: is_copy(object), stamp, probe })
+        let is_stored = |script: &String| data.get(probe::KEY) == Some(script);
+        Some(Written {
+            at: time_of_write(object, &stamp),
+            is_copy: is_copy(object),
+            has_probe: is_stored(&script) || is_stored(&stamp.earlier_probe(&object.metadata.name)),
+            is_script_due: !is_stored(&script) && !object.immutable && fits(self.foreign_bytes, config, &script),
+            stamp,
+        })
     }
 }
 

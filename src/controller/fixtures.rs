@@ -5,7 +5,7 @@ use std::sync::Arc;
 use k8s_openapi::jiff::Timestamp;
 use serde_json::{Value, json};
 
-use super::config_map::{Probe, Stored, Written};
+use super::config_map::{Stored, Written};
 use super::consumers::Consumers;
 use super::plan::Claim;
 use super::pod::Pod;
@@ -63,7 +63,7 @@ pub fn stored(stamp: Stamp, at: i64) -> Stored {
         uid: "map".to_owned(),
         holder: Some(NAME.to_owned()),
         stamp: Some(stamp.clone()),
-        written: Some(Written { stamp, at: second(at), is_copy: false, probe: Probe::Present }),
+        written: Some(Written { stamp, at: second(at), is_copy: false, has_probe: true, is_script_due: false }),
         ..Stored::default()
     }
 }

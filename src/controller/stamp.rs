@@ -38,6 +38,10 @@ impl Stamp {
         probe::script(&self.revision, self.serial, &annotation(config_map))
     }
 
+    pub fn earlier_probe(&self, config_map: &str) -> String {
+        probe::earlier_script(&self.revision, self.serial, &annotation(config_map))
+    }
+
     pub fn parse(text: &str) -> Option<Self> {
         let (revision, serial) = text.split_once('.')?;
         Some(Self { revision: revision.to_owned(), serial: serial.parse().ok()? }).filter(|it| it.to_string() == text)

@@ -1,6 +1,7 @@
 #!/bin/sh
-# A startup probe for sparql-parser, written by odrl-operator.
+# A probe for sparql-parser, written by odrl-operator.
 # It passes once the server has loaded the write that the pod's stamp names, or a later one.
+# With the argument "ready", the server's port must be open too.
 
 # The write that this file belongs to, and where a pod carries its stamp.
 revision='@REVISION@'
@@ -32,6 +33,15 @@ while IFS='"' read -r key value _ || [ -n "$key" ]; do
   [ "$key" = "$annotation=" ] && stamp=$value
 done <"$root/etc/podinfo/annotations"
 
-[ "$loaded" = "${stamp%.*}" ] && exit 0
-[ "$loaded" = "$revision" ] && [ "$serial" -gt "${stamp#*.}" ] && exit 0
-fail "The server loaded revision $loaded from a stale copy of the ConfigMap. The pod's stamp is $stamp."
+# Only this file can show that a write is later than the stamp, and the next write replaces it. So remember that.
+later=$root/tmp/odrl-policy-later
+if [ "$loaded" = "$revision" ] && [ "$serial" -gt "${stamp#*.}" ]; then
+  echo "$loaded $stamp" >"$later"
+elif [ "$loaded" != "${stamp%.*}" ] && ! grep -qsxF "$loaded $stamp" "$later"; then
+  fail "The server loaded revision $loaded from a stale copy of the ConfigMap. The pod's stamp is $stamp.
+If a restart does not help, scale to 0, wait until the pods are gone, and scale up again."
+fi
+
+[ "$1" = ready ] || exit 0
+# The kernel's list of sockets is in hexadecimal: 22BA is 8890, and 0A means listening.
+grep -qs ':22BA [0:]* 0A ' "$root/proc/net/tcp" "$root/proc/net/tcp6" || fail "Port 8890 is not open yet."

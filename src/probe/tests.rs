@@ -38,7 +38,11 @@ impl Container {
     }
 
     fn probe(&self) -> Result<(), String> {
-        let output = Command::new("sh").arg(self.path(PATH)).output().unwrap();
+        self.probe_with(&[])
+    }
+
+    fn probe_with(&self, arguments: &[&str]) -> Result<(), String> {
+        let output = Command::new("sh").arg(self.path(PATH)).args(arguments).output().unwrap();
         assert_eq!(String::from_utf8_lossy(&output.stderr), "");
         if output.status.success() { Ok(()) } else { Err(String::from_utf8(output.stdout).unwrap()) }
     }
@@ -76,6 +80,36 @@ fn the_model_answers_as_the_script_does() {
 }
 
 #[test]
+fn a_server_that_loaded_a_later_write_keeps_passing_when_the_volume_moves_on() {
+    let (stamped, loaded, latest) = (config(1), config(2), config(3));
+    let container = Container::new(&loaded, (&loaded.revision, 2), Some((&stamped.revision, 1)));
+    assert_eq!(container.probe(), Ok(()));
+    container.write(PATH, &script(&latest.revision, 3, ANNOTATION));
+    assert_eq!(container.probe(), Ok(()));
+    container.write(ANNOTATIONS_PATH, &format!("{ANNOTATION}=\"{}.3\"", latest.revision));
+    assert!(container.probe().unwrap_err().contains("a stale copy"));
+}
+
+#[test]
+fn as_a_readiness_probe_it_waits_until_the_port_listens() {
+    let config = config(1);
+    let container = Container::new(&config, (&config.revision, 1), Some((&config.revision, 1)));
+    let closed = Err("Port 8890 is not open yet.\n".to_owned());
+    for (file, socket, expected) in [
+        ("tcp", "00000000:0FA5 00000000:0000 0A", &closed),
+        ("tcp", "0200580A:9C40 0300580A:22BA 01", &closed),
+        ("tcp", "0200580A:22BA 0300580A:9C40 06", &closed),
+        ("tcp6", "00000000000000000000000000000000:22BA 00000000000000000000000000000000:0000 0A", &Ok(())),
+        ("tcp", "00000000:22BA 00000000:0000 0A", &Ok(())),
+    ] {
+        let _ = std::fs::remove_dir_all(container.path("/proc"));
+        container.write(&format!("/proc/net/{file}"), &format!("   0: {socket} 00000000:00000000\n"));
+        assert_eq!(container.probe_with(&[READY]), *expected, "{socket}");
+        assert_eq!(container.probe(), Ok(()));
+    }
+}
+
+#[test]
 fn it_says_why_it_fails() {
     let config = config(1);
     let write = (&*config.revision, 1);
@@ -96,6 +130,6 @@ fn it_says_why_it_fails() {
 #[test]
 fn only_a_command_that_ends_as_the_script_does_counts() {
     let runs = |command: &[&str]| is_run_by(&command.iter().map(ToString::to_string).collect::<Vec<_>>());
-    assert!(runs(&["sh", PATH]) && runs(&["/bin/sh", PATH]));
+    assert!(runs(&["sh", PATH]) && runs(&["/bin/sh", PATH, READY]));
     assert!(!runs(&["sh", "-c", "sh /config/odrl-probe.sh || true"]) && !runs(&["test", "-s", PATH]));
 }

@@ -6,7 +6,7 @@ mod tests;
 use k8s_openapi::apimachinery::pkg::apis::meta::v1::OwnerReference;
 use k8s_openapi::jiff::Timestamp;
 
-use super::config_map::{self, Probe, Stored, Written};
+use super::config_map::{self, Stored, Written};
 use super::consumers::Consumers;
 use super::policy::Policy;
 use super::repairs::Target;
@@ -86,7 +86,7 @@ pub fn write<'a>(policy: &'a Policy, claim: Claim<'a>, consumers: &Consumers, no
             Some(stamp.probe(&policy.config_map)).filter(|it| config_map::fits(foreign_bytes, &config.text, it));
         return Some(Write { over, config: Some(StampedConfig { text: &config.text, stamp }), script, owners });
     }
-    let script = written.filter(|it| it.probe == Probe::Missing).map(|it| it.stamp.probe(&policy.config_map));
+    let script = written.filter(|it| it.is_script_due).map(|it| it.stamp.probe(&policy.config_map));
     let is_held = over.is_some_and(|stored| stored.owners == owners && stored.holder.as_ref() == Some(&policy.name));
     (script.is_some() || !is_held).then_some(Write { over, config: None, script, owners })
 }
@@ -95,8 +95,10 @@ impl Write<'_> {
     /// What it puts right, unless the spec asks for something new or the ConfigMap is an earlier release's.
     pub fn repairs(&self, policy: &Policy) -> Option<Target> {
         let reported = policy.reported_stamp().filter(|_| !policy.is_edited())?;
+        let written = self.over.and_then(|stored| stored.written.as_ref());
         match &self.config {
             Some(config) => (config.stamp.revision == reported.revision).then_some(Target::Config),
+            None if written.is_some_and(|it| it.has_probe && it.is_script_due) => None,
             None => policy.status.condition("Verified").map(|_| Target::Upkeep),
         }
     }
@@ -105,7 +107,7 @@ impl Write<'_> {
     pub fn is_intact_in(&self, stored: &Stored, policy: &Policy) -> bool {
         let written = stored.written.as_ref();
         self.config.as_ref().is_none_or(|config| written.is_some_and(|written| written.stamp == config.stamp))
-            && (self.script.is_none() || written.is_some_and(|written| written.probe == Probe::Present))
+            && (self.script.is_none() || written.is_some_and(|written| written.has_probe && !written.is_script_due))
             && stored.holder.as_ref() == Some(&policy.name)
             && !deletion_policy_is_pending(policy, Claim::Ours(stored))
     }

@@ -38,8 +38,9 @@ fn a_write_is_made_only_when_something_differs() {
         ("an edit", edit, "b.11"),
         ("a deleted ConfigMap", |it| it.stored = None, "a.11"),
         ("an edited ConfigMap", |it| it.stored.as_mut().unwrap().written = None, "a.11"),
-        ("one from release 0.1", |it| it.written().probe = Probe::Missing, "the script"),
-        ("an immutable one from release 0.1", |it| it.written().probe = Probe::NoRoom, "nothing"),
+        ("one from release 0.1", |it| (it.written().has_probe, it.written().is_script_due) = (false, true), "the script"),
+        ("an immutable one from release 0.1", |it| it.written().has_probe = false, "nothing"),
+        ("one with an earlier script", |it| it.written().is_script_due = true, "the script"),
         ("a new deletionPolicy", |it| it.policy.deletion_policy = DeletionPolicy::Delete, "the owners"),
         ("a refused spec", |it| it.policy.build = Default::default(), "nothing"),
         (

@@ -1,5 +1,4 @@
 use crate::api::WorkloadState::{DeadlineExceeded, Paused, RollingOut, ScaledToZero};
-use crate::controller::config_map::Probe;
 use crate::controller::fixtures::{Change, NAME, World, build, layout, second, stamp, stamps};
 
 /// Each case expects the reasons of `Ready` and of `Verified`, and whether a revision is in force.
@@ -70,7 +69,7 @@ fn a_write_comes_into_force_once_nothing_can_hold_another() {
                 },
                 "RollingOut ProbeMissing -",
             ),
-            ("no script", |it| it.written().probe = Probe::NoRoom, "RolledOut ProbeMissing a"),
+            ("no script", |it| it.written().has_probe = false, "RolledOut ProbeMissing a"),
             (
                 "a layout that cannot be judged",
                 |it| it.set_layout(layout(&[NAME, "unseen"], true)),

@@ -2,7 +2,6 @@
 
 use super::progress::Progress;
 use super::{Observed, Verdict};
-use crate::controller::config_map::Probe;
 use crate::controller::plan;
 use crate::controller::reason::ProofReason;
 use crate::layout::Delivery;
@@ -51,7 +50,7 @@ pub(super) fn proof(Observed { policy, claim, consumers, .. }: Observed) -> Proo
     {
         return Proof::Impossible(obstacle);
     }
-    if written.probe != Probe::Present {
+    if !written.has_probe {
         let message =
             format!("ConfigMap {name} lacks {}: it is full or immutable, or the policy is suspended.", probe::KEY);
         return impossible(ProofReason::ProbeMissing, message);
