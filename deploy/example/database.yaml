@@ -33,10 +33,12 @@ spec:
             periodSeconds: 2
             timeoutSeconds: 5
             failureThreshold: 60
-          # The port opens some seconds after that.
+          # The same again, since a kubelet that restarts skips the startup probe. "ready" waits for the port too.
           readinessProbe:
-            tcpSocket:
-              port: sparql
+            exec:
+              command: [sh, /config/odrl-probe.sh, ready]
+            periodSeconds: 2
+            timeoutSeconds: 5
           # Leave /tmp unmounted: the mark of a loaded config would outlive a restart of the container.
           volumeMounts:
             - name: config

@@ -24,6 +24,10 @@ pub struct OdrlPolicyStatus {
     /// The stamp of the last write that pods have proven.
     pub proven_stamp: Option<String>,
 
+    /// The IDs of the running containers that have proven the last write by their readiness probe.
+    #[serde(default)]
+    pub proven_containers: Vec<String>,
+
     /// The number of grants in the config that was last written.
     pub grants: Option<i64>,
 

@@ -111,7 +111,7 @@ impl Consumers {
 
     /// Running servers that lack an included file. They would load the next write if they restarted.
     pub fn pods_holding_write(&self) -> impl Iterator<Item = &Consumer<Arc<Pod>>> {
-        let is_running = |pod: &Pod| !pod.terminating && !pod.started.is_empty();
+        let is_running = |pod: &Pod| !pod.terminating && pod.has_started();
         let can_leave_first = |pod: &Pod| pod.owner.as_ref().is_none_or(|owner| !self.awaiting_write.contains(owner));
         self.pods
             .iter()

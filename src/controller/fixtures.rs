@@ -1,6 +1,7 @@
 //! A small world for the tests of the pure stages: one policy, its ConfigMap, and what mounts it.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use k8s_openapi::jiff::Timestamp;
 use serde_json::{Value, json};
@@ -8,8 +9,9 @@ use serde_json::{Value, json};
 use super::config_map::{Stored, Written};
 use super::consumers::Consumers;
 use super::plan::Claim;
-use super::pod::Pod;
+use super::pod::{Pod, RunningContainer};
 use super::policy::{Build, Policy};
+use super::proofs::Proofs;
 use super::stamp::{Stamp, Stamps};
 use super::status::{self, Observed};
 use super::trust;
@@ -21,6 +23,9 @@ use crate::probe;
 
 pub const NAME: &str = "library";
 pub const CONTAINER: &str = "db";
+pub const PROBED: &[&str] = &["startupProbe", "readinessProbe"];
+/// With Kubernetes' default settings of a probe.
+pub const PROVEN_AFTER: Duration = Duration::from_secs(45);
 
 pub fn second(second: i64) -> Timestamp {
     Timestamp::from_second(second).unwrap()
@@ -42,19 +47,26 @@ pub fn build(revision: &str, include: &[&str]) -> Arc<Build> {
     Arc::new(Build { result: Ok((config, 1)), include, ..Build::default() })
 }
 
-/// These ConfigMaps are projected at `/config`, in this order.
-pub fn layout(config_maps: &[&str], has_probe: bool) -> Arc<Layout> {
+pub fn running(id: &str, ready_since: Option<Instant>) -> Box<[RunningContainer]> {
+    let started = ready_since.is_some();
+    [RunningContainer { name: CONTAINER.to_owned(), id: id.to_owned(), started, ready_since }].into()
+}
+
+/// These ConfigMaps are projected at `/config`, in this order, and these probes run the script.
+pub fn layout(config_maps: &[&str], probes: &[&str]) -> Arc<Layout> {
     let sources: Value = config_maps.iter().map(|name| json!({ "configMap": { "name": name } })).collect();
     let annotations =
         json!({ "items": [{ "path": "annotations", "fieldRef": { "fieldPath": "metadata.annotations" } }] });
-    let spec = json!({
+    let mut spec = json!({
         "containers": [{
             "name": CONTAINER,
-            "startupProbe": has_probe.then(|| json!({ "exec": { "command": ["sh", probe::PATH] } })),
             "volumeMounts": [{ "name": "config", "mountPath": "/config" }, { "name": "info", "mountPath": "/etc/podinfo" }],
         }],
         "volumes": [{ "name": "config", "projected": { "sources": sources } }, { "name": "info", "downwardAPI": annotations }],
     });
+    for kind in probes {
+        spec["containers"][0][kind] = json!({ "exec": { "command": ["sh", probe::PATH] } });
+    }
     Arc::new(Layout::new(&serde_json::from_value(spec).unwrap()))
 }
 
@@ -76,13 +88,16 @@ pub struct World {
     pub pods: Vec<Pod>,
     pub known: ConfigMaps,
     pub unreadable: Vec<String>,
+    /// The operator's.
+    pub now: Instant,
 }
 
 impl World {
     /// Revision `a` was written at second 10 as `a.10`. The one pod, from second 20, has proven it. There is no status.
     pub fn rolled_out() -> Self {
         let name = WorkloadName { kind: Kind::Deployment, name: "database".to_owned() };
-        let (layout, stamps) = (layout(&[NAME], true), stamps(Some(stamp("a", 10))));
+        let (layout, stamps) = (layout(&[NAME], PROBED), stamps(Some(stamp("a", 10))));
+        let ready_since = Instant::now();
         let pod = Pod {
             name: "pod".to_owned(),
             uid: "pod".to_owned(),
@@ -91,7 +106,7 @@ impl World {
             created: second(20),
             terminating: false,
             owner: Some(name.clone()),
-            started: vec![CONTAINER.to_owned()],
+            running: running("first", Some(ready_since)),
         };
         let keys = [(NAME, [CONFIG_KEY, probe::KEY]), ("legacy", [CONFIG_KEY, "x"]), ("lisp", ["extra.lisp", "x"])];
         Self {
@@ -113,6 +128,7 @@ impl World {
             }],
             pods: vec![pod],
             unreadable: Vec::new(),
+            now: ready_since + PROVEN_AFTER,
             known: keys.map(|(name, keys)| (name.to_owned(), Contents::Keys(keys.map(str::to_owned).into()))).into(),
         }
     }
@@ -159,8 +175,9 @@ impl World {
     pub fn report(&mut self) -> &OdrlPolicyStatus {
         let (policy, stored, consumers) = (&self.policy, self.trusted(), self.consumers());
         let claim = Claim::new(policy, stored.as_ref(), None);
-        self.policy.status =
-            status::derive(Observed { policy, claim, consumers: &consumers, failure: None, contest: None }, second(0));
+        let proofs = Proofs::gather(policy, claim.written(), &consumers, self.now);
+        let observed = Observed { policy, claim, consumers: &consumers, proofs: &proofs, failure: None, contest: None };
+        self.policy.status = status::derive(observed, second(0));
         &self.policy.status
     }
 }

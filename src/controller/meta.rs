@@ -19,7 +19,7 @@ pub struct Meta<Fields = IgnoredAny> {
     pub generation: i64,
     #[serde(deserialize_with = "any_time")]
     pub creation_timestamp: Option<Timestamp>,
-    pub deletion_timestamp: Option<IgnoredAny>,
+    pub deletion_timestamp: Option<String>,
     pub labels: Labels,
     pub annotations: BTreeMap<String, String>,
     pub owner_references: Vec<OwnerReference>,

@@ -19,6 +19,7 @@ mod pass;
 mod plan;
 mod pod;
 mod policy;
+mod proofs;
 #[cfg(test)]
 mod properties;
 mod queue;

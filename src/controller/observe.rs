@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use k8s_openapi::api::core::v1::{self as core, ConfigMap};
+use kube::api::ListParams;
 
 use super::Context;
 use super::cache::Summary;
@@ -72,8 +73,24 @@ pub async fn knows_every_pod(context: &Context, key: &ConfigMapKey) -> kube::Res
         let is_cached = || context.caches.pods.get(&key.namespace, &pod.name).is_some_and(|it| it.uid == pod.uid);
         is_whole &= !pod.links().contains(&key.link()) || is_cached();
     };
-    Objects::of::<core::Pod>(&context.services.client, &key.namespace).for_each(compare).await?;
+    Objects::of::<core::Pod>(&context.services.client, &key.namespace)
+        .for_each(&ListParams::default(), compare)
+        .await?;
     Ok(is_whole)
+}
+
+/// Whether the API server has the same containers running and ready in this pod as the cache.
+pub async fn knows_containers_of(context: &Context, namespace: &str, cached: &Pod) -> kube::Result<bool> {
+    let mut is_same = false;
+    let compare = |json: &[u8]| {
+        let Ok((_, Some(mut live))) = Pod::decode(json, &SharedLayouts::default()) else { return };
+        live.continue_from(cached);
+        is_same = live.running == cached.running;
+    };
+    // The operator may list pods, but not get one.
+    let by_name = ListParams::default().fields(&format!("metadata.name={}", cached.name));
+    Objects::of::<core::Pod>(&context.services.client, namespace).for_each(&by_name, compare).await?;
+    Ok(is_same)
 }
 
 async fn contents(

@@ -12,6 +12,7 @@ use super::memory::Memory;
 use super::meta::Meta;
 use super::plan::{self, Claim, Write};
 use super::policy::Policy;
+use super::proofs::Proofs;
 use super::repairs::{self, Repairs, Target};
 use super::resource::Objects;
 use super::status::{self, Observed};
@@ -41,6 +42,8 @@ pub struct Pass<'a> {
     /// The first write that was turned down. The pass goes on, so that the status can say so.
     refusal: Option<String>,
     held_repair: Option<HeldRepair>,
+    /// Until time alone changes what a pass would do.
+    next_pass_in: Option<Duration>,
     notices: Vec<Notice>,
     progress: Promise,
 }
@@ -68,19 +71,20 @@ impl<'a> Pass<'a> {
             memory,
             refusal: None,
             held_repair: None,
+            next_pass_in: None,
             notices: Vec::new(),
             progress,
         }
     }
 
-    /// Gives the time until a repair that it held back is due.
+    /// Gives the time after which another pass is due, even if nothing changes.
     pub async fn run(mut self) -> Result<Option<Duration>, Failure> {
         let result = self.steps().await;
         for notice in self.notices {
             notice.publish(self.context, self.policy).await;
         }
         result?;
-        self.refusal.map_or(Ok(self.held_repair.map(|held| held.wait)), |cause| Err(Failure::Api(cause)))
+        self.refusal.map_or(Ok(self.next_pass_in), |cause| Err(Failure::Api(cause)))
     }
 
     async fn steps(&mut self) -> Result<(), Failure> {
@@ -103,13 +107,32 @@ impl<'a> Pass<'a> {
             self.stamp_workloads(written, &mut consumers).await?;
         }
 
+        let proofs = Proofs::gather(policy, claim.written(), &consumers, Instant::now());
+        self.confirm_proofs(&proofs).await?;
+        self.come_back_in(proofs.next_in);
+
         let (failure, contest) = (self.refusal.as_deref(), self.held_repair.as_ref().map(|held| held.damage.as_str()));
-        let status =
-            status::derive(Observed { policy, claim, consumers: &consumers, failure, contest }, Timestamp::now());
+        let observed = Observed { policy, claim, consumers: &consumers, proofs: &proofs, failure, contest };
+        let status = status::derive(observed, Timestamp::now());
         if let Some(revision) = status.revision.as_ref().filter(|new| policy.status.revision.as_ref() != Some(new)) {
             self.confirm_pods(revision, &consumers).await?;
         }
         self.report(&status).await
+    }
+
+    fn come_back_in(&mut self, wait: Option<Duration>) {
+        self.next_pass_in = self.next_pass_in.into_iter().chain(wait).min();
+    }
+
+    /// A watch that has fallen silent would show a container as ready for ever.
+    async fn confirm_proofs(&self, proofs: &Proofs) -> Result<(), Failure> {
+        for pod in &proofs.newly_proven {
+            self.progress.renew();
+            if !observe::knows_containers_of(self.context, &self.key.namespace, pod).await.map_err(read_failure)? {
+                return Err(Failure::Stale);
+            }
+        }
+        Ok(())
     }
 
     /// A watch may have broken during this pass's own requests.
@@ -232,6 +255,7 @@ impl<'a> Pass<'a> {
 
     fn holds_back(&mut self, target: &Target, damage: &str) -> bool {
         let Some(wait) = self.memory.repairs.wait(target, Instant::now()) else { return false };
+        self.come_back_in(Some(wait));
         if self.held_repair.as_ref().is_none_or(|held| wait < held.wait) {
             self.held_repair = Some(HeldRepair { damage: damage.to_owned(), wait });
         }

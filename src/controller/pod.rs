@@ -1,9 +1,11 @@
 //! What the loop knows of a pod.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use k8s_openapi::jiff::Timestamp;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::cache::Summary;
 use super::key::{Link, ObjectKey};
@@ -24,15 +26,33 @@ struct PodObject {
 #[serde(default, rename_all = "camelCase")]
 struct Status {
     phase: String,
+    conditions: Vec<Condition>,
     container_statuses: Vec<ContainerStatus>,
     init_container_statuses: Vec<ContainerStatus>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default)]
+struct Condition {
+    r#type: String,
+    status: String,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
 struct ContainerStatus {
     name: String,
+    #[serde(rename = "containerID")]
+    id: String,
     started: bool,
+    ready: bool,
+    state: State,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+struct State {
+    running: Option<IgnoredAny>,
 }
 
 /// A pod that may be serving, and that names a ConfigMap or comes from a workload that may.
@@ -46,8 +66,19 @@ pub struct Pod {
     pub terminating: bool,
     /// None if the operator cannot roll it.
     pub owner: Option<WorkloadName>,
-    /// The containers that are running, and past their startup probe if they have one.
-    pub started: Vec<String>,
+    /// Left empty if it names no ConfigMap.
+    pub running: Box<[RunningContainer]>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct RunningContainer {
+    pub name: String,
+    /// Each restart gives another.
+    pub id: String,
+    /// The kubelet takes it to be past its startup probe.
+    pub started: bool,
+    /// Since when the operator has seen it ready, in a pod that is ready.
+    pub ready_since: Option<Instant>,
 }
 
 impl Summary for Pod {
@@ -66,20 +97,51 @@ impl Pod {
         if matches!(status.phase.as_str(), "Succeeded" | "Failed") || (!has_config_maps && owner.is_none()) {
             return Ok((key, None));
         }
-        let containers = status.container_statuses.into_iter().chain(status.init_container_statuses);
-        let mut started: Vec<_> = containers.filter(|it| it.started && has_config_maps).map(|it| it.name).collect();
-        started.shrink_to_fit();
         let pod = Self {
             layout,
             stamps: Stamps::among(Some(&metadata.annotations)),
             created: metadata.creation_timestamp.unwrap_or_default(),
             terminating: metadata.deletion_timestamp.is_some(),
             owner,
-            started,
+            running: if has_config_maps { status.running_containers() } else { Box::default() },
             name: metadata.name,
             uid: metadata.uid,
         };
         Ok((key, Some(pod)))
+    }
+
+    /// Takes over the times of the containers that were ready already.
+    pub fn continue_from(&mut self, earlier: &Self) {
+        for container in self.running.iter_mut().filter(|container| container.ready_since.is_some()) {
+            let before = earlier.container(&container.name).filter(|before| before.id == container.id);
+            container.ready_since = before.and_then(|before| before.ready_since).or(container.ready_since);
+        }
+    }
+
+    pub fn container(&self, name: &str) -> Option<&RunningContainer> {
+        self.running.iter().find(|container| container.name == name)
+    }
+
+    pub fn has_started(&self) -> bool {
+        self.running.iter().any(|container| container.started)
+    }
+}
+
+impl Status {
+    fn running_containers(&self) -> Box<[RunningContainer]> {
+        // When a node falls silent, only this condition changes.
+        let is_pod_ready = self.conditions.iter().any(|it| it.r#type == "Ready" && it.status == "True");
+        let summary = |status: &ContainerStatus| RunningContainer {
+            name: status.name.clone(),
+            id: status.id.clone(),
+            started: status.started,
+            ready_since: (status.ready && is_pod_ready).then(Instant::now),
+        };
+        self.containers().filter(|status| status.state.running.is_some()).map(summary).collect()
+    }
+
+    fn containers(&self) -> impl Iterator<Item = &ContainerStatus> {
+        self.container_statuses.iter().chain(&self.init_container_statuses)
     }
 }
 

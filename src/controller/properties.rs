@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use super::config_map::Stored;
-use super::fixtures::{CONTAINER, NAME, World, build, second, stamp, stamps, stored};
+use super::fixtures::{NAME, PROVEN_AFTER, World, build, running, second, stamp, stamps, stored};
 use super::plan::{self, Claim};
 use super::pod::Pod;
 use super::stamp::Stamp;
@@ -37,6 +37,12 @@ enum Step {
     CatchUp {
         pod: usize,
     },
+    /// A kubelet restarts, and calls the container ready until the operator has made a pass.
+    KubeletRestart {
+        pod: usize,
+    },
+    /// For as long as a proof takes.
+    Wait,
     DeleteConfigMap,
     /// From this many versions ago. The policy loses its status if it is made anew.
     Restore {
@@ -55,6 +61,8 @@ fn step() -> impl Strategy<Value = Step> {
         4 => lag().prop_map(|lag| Step::Roll { lag }),
         2 => (0..3_usize, lag()).prop_map(|(pod, lag)| Step::RestartContainer { pod, lag }),
         1 => (0..3_usize).prop_map(|pod| Step::CatchUp { pod }),
+        2 => (0..3_usize).prop_map(|pod| Step::KubeletRestart { pod }),
+        4 => Just(Step::Wait),
         1 => Just(Step::DeleteConfigMap),
         1 => (0..4_usize, any::<bool>(), any::<bool>()).prop_map(|(age, new_policy, workload_too)| Step::Restore { age, new_policy, workload_too }),
     ]
@@ -96,19 +104,24 @@ impl Cluster {
                 self.loaded.drain(..pods);
             }
             Step::RestartContainer { pod, lag } => self.start(pod % pods, lag),
-            Step::CatchUp { pod } if self.world.pods[pod % pods].started.is_empty() => self.run_probe(pod % pods, 0),
+            Step::CatchUp { pod } if !self.world.pods[pod % pods].has_started() => self.run_probe(pod % pods, 0),
             Step::CatchUp { .. } => {}
+            Step::KubeletRestart { pod } => self.restart_kubelet(pod % pods),
+            Step::Wait => self.world.now += PROVEN_AFTER,
             Step::DeleteConfigMap => self.world.stored = None,
             Step::Restore { age, new_policy, workload_too } => {
                 self.restore(self.version(age), new_policy, workload_too)
             }
         }
         self.update_rollout();
+        if matches!(step, Step::Pass { writes: 3, .. } | Step::KubeletRestart { .. }) {
+            self.check();
+        }
     }
 
     fn update_rollout(&mut self) {
         let World { workloads, pods, .. } = &mut self.world;
-        let is_done = pods.iter().all(|pod| pod.stamps == workloads[0].stamps && !pod.started.is_empty());
+        let is_done = pods.iter().all(|pod| pod.stamps == workloads[0].stamps && pod.has_started());
         workloads[0].rollout = if is_done { WorkloadState::Rolled } else { WorkloadState::RollingOut };
     }
 
@@ -121,14 +134,24 @@ impl Cluster {
 
     fn start(&mut self, pod: usize, lag: usize) {
         self.loaded[pod] = self.version(lag).revision;
+        self.world.pods[pod].running = running(&self.now.to_string(), None);
         self.run_probe(pod, lag);
+    }
+
+    fn restart_kubelet(&mut self, pod: usize) {
+        let probed = self.world.pods[pod].running.clone();
+        self.world.pods[pod].running = running(&probed[0].id, Some(self.world.now));
+        self.update_rollout();
+        self.pass(0, 3);
+        self.world.pods[pod].running = probed;
     }
 
     fn run_probe(&mut self, pod: usize, lag: usize) {
         let in_volume = self.version(lag);
         let on_pod = self.world.pods[pod].stamps.of(NAME).map(|it| (it.revision.as_str(), it.serial));
         let passes = probe::passes(&self.loaded[pod], (&in_volume.revision, in_volume.serial), on_pod);
-        self.world.pods[pod].started = Vec::from_iter(passes.then(|| CONTAINER.to_owned()));
+        let id = self.world.pods[pod].running[0].id.clone();
+        self.world.pods[pod].running = running(&id, passes.then_some(self.world.now));
     }
 
     fn store(&mut self, stamp: Stamp) {
@@ -171,7 +194,6 @@ impl Cluster {
         }
         if writes >= 3 {
             self.world.report();
-            self.check();
         }
     }
 
@@ -183,7 +205,7 @@ impl Cluster {
         let wanted = &self.world.policy.config().unwrap().revision;
         for (pod, loaded) in self.world.pods.iter().zip(&self.loaded).filter(|(_, loaded)| *loaded != wanted) {
             assert!(!self.holds("Verified"), "Verified, and a pod has loaded {loaded}");
-            assert!(!self.holds("Ready") || pod.started.is_empty(), "Ready, and a pod serves {loaded}");
+            assert!(!self.holds("Ready") || !pod.has_started(), "Ready, and a pod serves {loaded}");
         }
     }
 }
@@ -196,7 +218,7 @@ proptest! {
         let mut cluster = Cluster::new();
         steps.iter().for_each(|step| cluster.take(step));
         let pass = Step::Pass { clock: 0, writes: 3 };
-        [pass.clone(), Step::Roll { lag: 0 }, pass].iter().for_each(|step| cluster.take(step));
+        [pass.clone(), Step::Roll { lag: 0 }, Step::Wait, pass].iter().for_each(|step| cluster.take(step));
         prop_assert!(cluster.holds("Ready") && cluster.holds("Verified"), "{:#?}", cluster.world.policy.status);
     }
 }

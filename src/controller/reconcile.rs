@@ -23,7 +23,7 @@ pub async fn reconcile(context: Arc<Context>, key: ConfigMapKey, mut memory: Mem
     }
     let mut live = policies.iter().filter(|policy| !policy.deleting);
     let last_holder = live.clone().find(|policy| policy.status.config_map.is_some()).map(|policy| policy.name.as_str());
-    let (mut has_failed, mut held_for) = (false, None);
+    let (mut has_failed, mut next_pass_in) = (false, None);
     // One that is still being compiled keeps its place in that order, and triggers a pass when it is done.
     while let Some(policy) = live.next().filter(|policy| policy.is_compiled) {
         let started = Instant::now();
@@ -32,7 +32,7 @@ pub async fn reconcile(context: Arc<Context>, key: ConfigMapKey, mut memory: Mem
         match result {
             Ok(wait) => {
                 record("success");
-                held_for = held_for.or(wait);
+                next_pass_in = wait.into_iter().chain(next_pass_in).min();
             }
             Err(Failure::Stale) => {
                 record("stale");
@@ -50,7 +50,7 @@ pub async fn reconcile(context: Arc<Context>, key: ConfigMapKey, mut memory: Mem
         return Done::Retry(memory);
     }
     memory.stale_since = None;
-    match held_for {
+    match next_pass_in {
         Some(wait) => Done::Later(memory, wait),
         None => Done::Settled(memory),
     }

@@ -54,8 +54,8 @@ impl<'a> Objects<'a> {
     }
 
     /// Gives each object as JSON. Only one is in memory at a time.
-    pub async fn for_each(&self, mut on_item: impl FnMut(&[u8])) -> kube::Result<()> {
-        let request = self.request.list(&ListParams::default()).map_err(kube::Error::BuildRequest)?;
+    pub async fn for_each(&self, params: &ListParams, mut on_item: impl FnMut(&[u8])) -> kube::Result<()> {
+        let request = self.request.list(params).map_err(kube::Error::BuildRequest)?;
         let (mut body, mut splitter) = (pin!(self.client.request_stream(request).await?), ItemSplitter::default());
         loop {
             let bytes = body.fill_buf().await.map_err(kube::Error::ReadEvents)?;

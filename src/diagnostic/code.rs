@@ -53,8 +53,8 @@ impl Code {
     pub fn is_about_policies(self) -> bool {
         use Code::*;
         let of_application = matches!(self, NotInDomain | UnwritableClass | UnknownSearchGroup);
-        !of_application
-            && !matches!(self, NotCarriedOver | NoEffect | UnmountedPolicy | IncompleteProbe | Untested | WeakTest)
+        let of_workloads = matches!(self, UnmountedPolicy | IncompleteProbe | StartupProbeOnly);
+        !of_application && !of_workloads && !matches!(self, NotCarriedOver | NoEffect | Untested | WeakTest)
     }
 
     pub fn warning_named(name: &str) -> Option<Self> {
@@ -265,6 +265,9 @@ catalogue! {
     Warning IncompleteProbe "incomplete-probe",
         "its pods could not prove what they load, so the policy would not become Ready",
         "add what is missing";
+    Warning StartupProbeOnly "startup-probe-only",
+        "after a restart of the kubelet or a liveness restart, a container that fails it can get traffic and count as proven",
+        "give it a readinessProbe with the command [sh, /config/odrl-probe.sh, ready], in place of one on the port";
     Warning NotCarriedOver "not-carried-over",
         "it is left out",
         "if it is still needed, put it in a .lisp file of your own, and name that in spec.server.include";

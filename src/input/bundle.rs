@@ -72,6 +72,8 @@ struct Workload {
     volumes_line: Line,
     /// By the names of the container and of the volume.
     mount_lines: BTreeMap<(String, String), Line>,
+    /// By the name of the container.
+    startup_probe_lines: BTreeMap<String, Line>,
 }
 
 struct Line {
@@ -227,9 +229,13 @@ impl Workload {
             let number = manifest.line_of(&format!("{path}.{field}"));
             Line { number, text: manifest.text_of(number).map(|line| text::start(line, 1000).to_owned()) }
         };
-        let mut mount_lines = BTreeMap::new();
+        let (mut mount_lines, mut startup_probe_lines) = (BTreeMap::new(), BTreeMap::new());
         for list in ["containers", "initContainers"] {
             for (position, container) in items(spec, list) {
+                if container.get("startupProbe").is_some() {
+                    let name = string(container, "/name")?.to_owned();
+                    startup_probe_lines.insert(name, line(format!("{list}[{position}].startupProbe")));
+                }
                 for (index, mount) in items(container, "volumeMounts") {
                     let names = (string(container, "/name")?.to_owned(), string(mount, "/name")?.to_owned());
                     mount_lines.insert(names, line(format!("{list}[{position}].volumeMounts[{index}]")));
@@ -243,6 +249,7 @@ impl Workload {
             layout,
             volumes_line: line("volumes".to_owned()),
             mount_lines,
+            startup_probe_lines,
         })
     }
 
@@ -258,7 +265,12 @@ impl Workload {
             Delivery::Loaded { gap: Some(gap), .. } if policy.require_verified || !gap.lacks_probe => {
                 Some(self.finding(&self.volumes_line, Code::IncompleteProbe, format!("in {}, {gap}", self.title), None))
             }
-            Delivery::Loaded { .. } | Delivery::Unjudged => None,
+            delivery => {
+                let container = delivery.probed_at_start_only()?;
+                let line = self.startup_probe_lines.get(short_name(container))?;
+                let message = format!("in {}, container {container} has the probe only as a startupProbe", self.title);
+                Some(self.finding(line, Code::StartupProbeOnly, message, None))
+            }
         }
     }
 

@@ -3,19 +3,26 @@
 use std::fmt;
 
 use super::supply::{ConfigMaps, Contents, Supply};
-use super::{CONFIG_FOLDER, CONFIG_KEY, CONFIG_PATH, Container, Layout, Mount, Origin};
+use super::{CONFIG_FOLDER, CONFIG_KEY, CONFIG_PATH, Container, Layout, Mount, Origin, Probing};
 use crate::probe;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Delivery {
     /// These containers load the config.
     Loaded {
-        containers: Vec<String>,
+        containers: Vec<Loader>,
         gap: Option<ProofGap>,
     },
     Hidden(Hidden),
     /// No container visibly loads it, and none visibly loads another in its place.
     Unjudged,
+}
+
+/// A container that loads the config.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Loader {
+    pub name: String,
+    pub probing: Option<Probing>,
 }
 
 /// Something else supplies `/config/config.lisp`, or nothing does.
@@ -63,7 +70,7 @@ impl Layout {
         }
         Delivery::Loaded {
             gap: loaders.iter().find_map(|loader| self.proof_gap(loader, config_map, known)),
-            containers: loaders.iter().map(|loader| loader.name.clone()).collect(),
+            containers: loaders.iter().map(|it| Loader { name: it.name.clone(), probing: it.probing }).collect(),
         }
     }
 
@@ -145,11 +152,19 @@ impl Layout {
         );
         let gap = ProofGap {
             container: loader.name.clone(),
-            lacks_probe: !loader.runs_probe,
+            lacks_probe: loader.probing.is_none(),
             lacks_script: !self.supply(loader, probe::PATH, known).is_key_of(config_map, probe::KEY),
             lacks_annotations: !has_annotations,
         };
         (gap.lacks_probe || gap.lacks_script || gap.lacks_annotations).then_some(gap)
+    }
+}
+
+impl Delivery {
+    /// A container that has all it needs for a proof, but gives it only once.
+    pub fn probed_at_start_only(&self) -> Option<&str> {
+        let Self::Loaded { containers, gap: None } = self else { return None };
+        containers.iter().find(|it| it.probing == Some(Probing::AtStart)).map(|it| it.name.as_str())
     }
 }
 
@@ -183,7 +198,7 @@ impl fmt::Display for Hidden {
 impl fmt::Display for ProofGap {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let needs = [
-            self.lacks_probe.then(|| format!("a startupProbe with the command [sh, {}]", probe::PATH)),
+            self.lacks_probe.then(|| format!("a readinessProbe with the command {}", probe::READINESS_COMMAND)),
             self.lacks_script.then(|| format!("the ConfigMap's key {} at {}", probe::KEY, probe::PATH)),
             self.lacks_annotations
                 .then(|| format!("a downwardAPI volume that puts metadata.annotations at {}", probe::ANNOTATIONS_PATH)),

@@ -10,6 +10,7 @@ mod supply;
 mod tests;
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 pub use delivery::Delivery;
 pub use shared::SharedLayouts;
@@ -22,6 +23,9 @@ use crate::probe;
 pub const CONFIG_KEY: &str = "config.lisp";
 const CONFIG_FOLDER: &str = "/config";
 const CONFIG_PATH: &str = "/config/config.lisp";
+
+/// What a busy kubelet may need to tell the API server of a probe's result.
+const TIME_TO_REPORT: Duration = Duration::from_secs(5);
 
 /// Kubernetes mounts it in nearly every pod, and it can never be a policy's.
 const ROOT_CA: &str = "kube-root-ca.crt";
@@ -44,8 +48,20 @@ struct Container {
     looks_like_server: bool,
     /// It may then fetch its config from anywhere.
     has_own_command: bool,
-    runs_probe: bool,
+    probing: Option<Probing>,
     mounts: Vec<Mount>,
+}
+
+/// When the kubelet runs our script in a container.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Probing {
+    /// As its startup probe alone, which a restart of the kubelet or a liveness restart can skip.
+    AtStart,
+    /// As its readiness probe.
+    Always {
+        /// A kubelet that has just restarted may call a container ready before it probes it, but not for this long.
+        proven_after: Duration,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -157,7 +173,6 @@ impl Layout {
 
 impl Container {
     fn new(spec: &spec::Container, keeps_running: bool) -> Self {
-        let command = spec.startup_probe.as_ref().and_then(|probe| probe.exec.as_ref()).map(|exec| &exec.command);
         // The last part of the name, without its tag or digest.
         let image = spec.image.as_deref().and_then(|image| image.rsplit('/').next()?.split([':', '@']).next());
         Self {
@@ -165,7 +180,7 @@ impl Container {
             keeps_running,
             looks_like_server: image.is_some_and(|name| name.ends_with("sparql-parser")),
             has_own_command: [&spec.command, &spec.args].into_iter().flatten().any(|words| !words.is_empty()),
-            runs_probe: command.is_some_and(|command| probe::is_run_by(command)),
+            probing: Probing::of(spec),
             mounts: spec
                 .volume_mounts
                 .iter()
@@ -175,6 +190,26 @@ impl Container {
                 .collect(),
         }
     }
+}
+
+impl Probing {
+    fn of(container: &spec::Container) -> Option<Self> {
+        let runs_script = |probe: &spec::Probe| probe.exec.as_ref().is_some_and(|it| probe::is_run_by(&it.command));
+        match (&container.readiness_probe, &container.startup_probe) {
+            (Some(readiness), _) if runs_script(readiness) => {
+                Some(Self::Always { proven_after: time_to_fail(readiness) + TIME_TO_REPORT })
+            }
+            (_, Some(startup)) if runs_script(startup) => Some(Self::AtStart),
+            _ => None,
+        }
+    }
+}
+
+/// A restarted kubelet waits up to one period before its first try. The defaults are Kubernetes' own.
+fn time_to_fail(probe: &spec::Probe) -> Duration {
+    let seconds = |value: Option<u32>, default| Duration::from_secs(value.unwrap_or(default).into());
+    let periods = probe.failure_threshold.unwrap_or(3).saturating_add(1);
+    seconds(probe.initial_delay_seconds, 0) + seconds(probe.period_seconds, 10) * periods
 }
 
 impl Mount {

@@ -21,6 +21,7 @@ pub(super) struct Container {
     pub restart_policy: Option<String>,
     pub volume_mounts: Option<Vec<VolumeMount>>,
     pub startup_probe: Option<Probe>,
+    pub readiness_probe: Option<Probe>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -34,9 +35,12 @@ pub(super) struct VolumeMount {
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default)]
+#[serde(default, rename_all = "camelCase")]
 pub(super) struct Probe {
     pub exec: Option<Exec>,
+    pub initial_delay_seconds: Option<u32>,
+    pub period_seconds: Option<u32>,
+    pub failure_threshold: Option<u32>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]

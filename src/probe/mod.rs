@@ -12,7 +12,9 @@ pub const PATH: &str = "/config/odrl-probe.sh";
 /// Where the script reads the pod's annotations.
 pub const ANNOTATIONS_PATH: &str = "/etc/podinfo/annotations";
 /// Makes the script wait for the server's port too.
-pub const READY: &str = "ready";
+const READY: &str = "ready";
+/// For messages.
+pub const READINESS_COMMAND: &str = "[sh, /config/odrl-probe.sh, ready]";
 
 /// The script for one write.
 pub fn script(revision: &str, serial: i64, annotation: &str) -> String {
@@ -36,7 +38,10 @@ fn fill_in(template: &str, revision: &str, serial: i64, annotation: &str) -> Str
 /// Whether a probe with this command runs the script, and passes only if the script does.
 pub fn is_run_by(command: &[String]) -> bool {
     let words: Vec<_> = command.iter().map(String::as_str).collect();
-    matches!(words.as_slice(), ["sh" | "/bin/sh" | "/usr/bin/sh", PATH] | ["sh" | "/bin/sh" | "/usr/bin/sh", PATH, READY])
+    matches!(
+        words.as_slice(),
+        ["sh" | "/bin/sh" | "/usr/bin/sh", PATH] | ["sh" | "/bin/sh" | "/usr/bin/sh", PATH, READY]
+    )
 }
 
 /// What the script first answers for an unedited config, given revisions with their serials. A test holds the two together.

@@ -5,7 +5,7 @@ use crate::call::{call, clean, codes, diagnostics, manifest, read};
 const PROJECTED: &str = "projected: { sources: [{ configMap: { name: library } }, { configMap: { name: other } }] }";
 
 fn database(volume: &str) -> String {
-    let example = read("deploy/example/database.yaml").replace("startupProbe", "livenessProbe");
+    let example = read("deploy/example/database.yaml").replace("/config/odrl-probe.sh", "/other.sh");
     example.replace("configMap:\n            name: library", volume)
 }
 
@@ -63,6 +63,15 @@ fn require_verified_needs_the_probe() {
     let strict = policy("  requireVerified: true\n");
     assert_eq!(codes(stream(&[&database("configMap: { name: library }"), &strict])), ["incomplete-probe"]);
     assert_eq!(codes(stream(&[&read("deploy/example/database.yaml"), &strict])), [""; 0]);
+}
+
+#[test]
+fn a_startup_probe_alone_is_a_warning_that_says_what_to_add() {
+    let at_start_only = read("deploy/example/database.yaml").replace("/config/odrl-probe.sh, ready", "/other.sh");
+    let found = diagnostics(stream(&[&at_start_only, &policy("")]));
+    assert_eq!((found.len(), &found[0]["code"]), (1, &"startup-probe-only".into()));
+    assert_eq!(found[0]["source"].as_str().unwrap().trim(), "startupProbe:");
+    assert!(found[0]["help"].as_str().unwrap().contains("[sh, /config/odrl-probe.sh, ready]"));
 }
 
 #[test]

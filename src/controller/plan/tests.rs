@@ -1,5 +1,5 @@
 use super::*;
-use crate::controller::fixtures::{Change, NAME, World, build, layout, second, stamp, stamps, stored};
+use crate::controller::fixtures::{Change, NAME, PROBED, World, build, layout, running, second, stamp, stamps, stored};
 use crate::layout::Contents;
 
 /// By a clock that is far behind, so that a stamp shows what it rose above.
@@ -38,7 +38,11 @@ fn a_write_is_made_only_when_something_differs() {
         ("an edit", edit, "b.11"),
         ("a deleted ConfigMap", |it| it.stored = None, "a.11"),
         ("an edited ConfigMap", |it| it.stored.as_mut().unwrap().written = None, "a.11"),
-        ("one from release 0.1", |it| (it.written().has_probe, it.written().is_script_due) = (false, true), "the script"),
+        (
+            "one from release 0.1",
+            |it| (it.written().has_probe, it.written().is_script_due) = (false, true),
+            "the script",
+        ),
         ("an immutable one from release 0.1", |it| it.written().has_probe = false, "nothing"),
         ("one with an earlier script", |it| it.written().is_script_due = true, "the script"),
         ("a new deletionPolicy", |it| it.policy.deletion_policy = DeletionPolicy::Delete, "the owners"),
@@ -110,7 +114,7 @@ fn a_write_that_was_put_back_is_made_again_above_every_stamp() {
 #[test]
 fn pods_that_loaded_another_config_are_rolled_once_it_is_gone() {
     let mut world = World::in_force();
-    world.set_layout(layout(&[NAME, "legacy"], true));
+    world.set_layout(layout(&[NAME, "legacy"], PROBED));
     world.report();
     assert_eq!(planned(&world), "nothing");
     world.known.insert("legacy".to_owned(), Contents::Keys(Default::default()));
@@ -124,7 +128,7 @@ fn no_config_is_written_while_something_could_not_load_it() {
     }
     fn mend_template(world: &mut World) {
         include(world);
-        world.workloads[0].layout = layout(&["lisp", NAME], true);
+        world.workloads[0].layout = layout(&["lisp", NAME], PROBED);
     }
     check(&[
         ("the workload lacks the file", include, "nothing"),
@@ -149,7 +153,7 @@ fn no_config_is_written_while_something_could_not_load_it() {
             "only a pod that never started",
             |it| {
                 mend_template(it);
-                it.pods[0].started.clear()
+                it.pods[0].running = running("new", None)
             },
             "b.11",
         ),
@@ -165,7 +169,7 @@ fn no_config_is_written_while_something_could_not_load_it() {
             "all have it",
             |it| {
                 include(it);
-                it.set_layout(layout(&["lisp", NAME], true))
+                it.set_layout(layout(&["lisp", NAME], PROBED))
             },
             "b.11",
         ),
@@ -176,7 +180,7 @@ fn no_config_is_written_while_something_could_not_load_it() {
 fn a_workload_is_stamped_unless_that_is_held_back_or_would_break_it() {
     let cases: [(Change, usize); 4] = [
         (|_| {}, 1),
-        (|it| it.set_layout(layout(&[NAME, "legacy"], true)), 1),
+        (|it| it.set_layout(layout(&[NAME, "legacy"], PROBED)), 1),
         (|it| it.policy.suspend = true, 0),
         (|it| it.policy.build = build("a", &["extra.lisp"]), 0),
     ];

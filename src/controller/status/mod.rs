@@ -13,6 +13,7 @@ use self::progress::Progress;
 use super::consumers::Consumers;
 use super::plan::{self, Claim};
 use super::policy::Policy;
+use super::proofs::Proofs;
 use super::reason::{Phase, ProofReason, Reason};
 use crate::api::{ConfigMapStatus, HiddenPod, OdrlPolicyStatus};
 
@@ -23,6 +24,7 @@ pub struct Observed<'a> {
     pub policy: &'a Policy,
     pub claim: Claim<'a>,
     pub consumers: &'a Consumers,
+    pub proofs: &'a Proofs,
     /// A write that the API server turned down.
     pub failure: Option<&'a str>,
     /// Damage by someone else whose repair is held back.
@@ -53,6 +55,7 @@ pub fn derive(observed: Observed, now: Timestamp) -> OdrlPolicyStatus {
         conditions: conditions(policy, &ready, &verified, now),
         revision: progress.revision_in_force().map(str::to_owned),
         proven_stamp: progress.proven_stamp(observed),
+        proven_containers: observed.proofs.containers.clone(),
         grants: grants(observed, is_same_write),
         config_map,
         old_pods: progress.pods_worth_naming().take(PODS_IN_STATUS).map(|pod| pod.name.clone()).collect(),

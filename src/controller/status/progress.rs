@@ -56,7 +56,9 @@ impl<'a> Progress<'a> {
     }
 
     pub fn proven_stamp(&self, Observed { policy, consumers, .. }: Observed) -> Option<String> {
-        let proven = self.written.filter(|_| matches!(self.proof, Proof::Given) && !consumers.pods.is_empty());
+        // The kubelet passes the startup probe of any pod that is being deleted.
+        let has_lasting_pod = consumers.pods.iter().any(|pod| !pod.object.terminating);
+        let proven = self.written.filter(|_| matches!(self.proof, Proof::Given) && has_lasting_pod);
         proven.map(|written| written.stamp.to_string()).or_else(|| policy.status.proven_stamp.clone())
     }
 

@@ -10,7 +10,7 @@ use crate::layout::Delivery;
 use crate::text;
 
 pub(super) fn judge(observed: Observed, progress: &Progress) -> Verdict<Reason> {
-    let Observed { policy, claim, consumers, failure, contest } = observed;
+    let Observed { policy, claim, consumers, failure, contest, .. } = observed;
     let revision = match &policy.build.result {
         Ok((config, _)) => &config.revision,
         Err(refusal) => {

@@ -1,5 +1,7 @@
 use crate::api::WorkloadState::{DeadlineExceeded, Paused, RollingOut, ScaledToZero};
-use crate::controller::fixtures::{Change, NAME, World, build, layout, second, stamp, stamps};
+use crate::controller::fixtures::{
+    Change, NAME, PROBED, PROVEN_AFTER, World, build, layout, running, second, stamp, stamps,
+};
 
 /// Each case expects the reasons of `Ready` and of `Verified`, and whether a revision is in force.
 fn check(start: fn() -> World, cases: &[(&str, Change, &str)]) {
@@ -21,7 +23,7 @@ fn strict(mut world: World) -> World {
 
 fn scale_up(world: &mut World) {
     world.workloads[0].rollout = RollingOut;
-    world.add_pod(|pod| pod.started.clear());
+    world.add_pod(|pod| pod.running = running("new", None));
 }
 
 fn scale_to_zero(world: &mut World) {
@@ -60,11 +62,11 @@ fn a_write_comes_into_force_once_nothing_can_hold_another() {
                 },
                 "RollingOut NotInForce -",
             ),
-            ("no probe", |it| it.set_layout(layout(&[NAME], false)), "RolledOut ProbeMissing a"),
+            ("no probe", |it| it.set_layout(layout(&[NAME], &[])), "RolledOut ProbeMissing a"),
             (
                 "no probe, while rolling",
                 |it| {
-                    it.set_layout(layout(&[NAME], false));
+                    it.set_layout(layout(&[NAME], &[]));
                     scale_up(it)
                 },
                 "RollingOut ProbeMissing -",
@@ -72,7 +74,7 @@ fn a_write_comes_into_force_once_nothing_can_hold_another() {
             ("no script", |it| it.written().has_probe = false, "RolledOut ProbeMissing a"),
             (
                 "a layout that cannot be judged",
-                |it| it.set_layout(layout(&[NAME, "unseen"], true)),
+                |it| it.set_layout(layout(&[NAME, "unseen"], PROBED)),
                 "RolledOut LayoutUnknown a",
             ),
         ],
@@ -96,7 +98,7 @@ fn once_in_force_it_stays_while_no_pod_can_hold_another() {
             ),
             (
                 "a pod of the workload without our ConfigMap",
-                |it| it.add_pod(|pod| pod.layout = layout(&["legacy"], true)),
+                |it| it.add_pod(|pod| pod.layout = layout(&["legacy"], PROBED)),
                 "OldPodsRemain NotInForce -",
             ),
             ("an object that cannot be read", |it| it.unreadable.push("Pod odd".into()), "Unreadable NotInForce -"),
@@ -129,13 +131,13 @@ fn a_first_workload_must_roll_though_the_policy_was_ready_without_it() {
 #[test]
 fn a_layout_that_cannot_work_stalls_only_until_the_template_is_mended() {
     fn hide(world: &mut World) {
-        world.set_layout(layout(&[NAME, "legacy"], true));
+        world.set_layout(layout(&[NAME, "legacy"], PROBED));
     }
     fn include(world: &mut World) {
         world.policy.build = build("b", &["extra.lisp"]);
     }
     fn mend(world: &mut World) {
-        (world.workloads[0].layout, world.workloads[0].rollout) = (layout(&["lisp", NAME], true), RollingOut);
+        (world.workloads[0].layout, world.workloads[0].rollout) = (layout(&["lisp", NAME], PROBED), RollingOut);
     }
     check(
         World::in_force,
@@ -153,7 +155,7 @@ fn a_layout_that_cannot_work_stalls_only_until_the_template_is_mended() {
                 "hidden, in a lone pod",
                 |it| {
                     add_lone_pod(it, 30);
-                    it.pods[1].layout = layout(&[NAME, "legacy"], true)
+                    it.pods[1].layout = layout(&[NAME, "legacy"], PROBED)
                 },
                 "ConfigHidden NotInForce -",
             ),
@@ -203,21 +205,21 @@ fn require_verified_waits_for_the_proof_and_for_a_workload() {
                 "Unverified Proven -",
             ),
             ("no pod is wanted", scale_to_zero, "ScaledToZero ScaledToZero a"),
-            ("a container has not started", |it| it.pods[0].started.clear(), "Unverified AwaitingProof -"),
+            (
+                "a container has not started",
+                |it| it.pods[0].running = running("new", None),
+                "Unverified AwaitingProof -",
+            ),
         ],
     );
     check(
         || strict(World::in_force()),
         &[
             ("scaling up", scale_up, "RolledOut AwaitingProof a"),
-            (
-                "the probe is taken out",
-                |it| it.workloads[0].layout = layout(&[NAME], false),
-                "Unverified ProbeMissing -",
-            ),
+            ("the probe is taken out", |it| it.workloads[0].layout = layout(&[NAME], &[]), "Unverified ProbeMissing -"),
             (
                 "a pod without the probe",
-                |it| it.add_pod(|pod| pod.layout = layout(&[NAME], false)),
+                |it| it.add_pod(|pod| pod.layout = layout(&[NAME], &[])),
                 "Unverified AwaitingProof -",
             ),
             ("a pod without the stamp", |it| add_lone_pod(it, 30), "Unverified AwaitingProof -"),
@@ -232,8 +234,47 @@ fn scaling_from_zero_stays_ready_only_for_a_write_that_was_proven_before() {
         let mut pod = world.pods[0].clone();
         scale_to_zero(&mut world);
         world.report();
-        pod.started.clear();
+        pod.running = running("new", None);
         (world.pods, world.workloads[0].rollout) = (vec![pod], RollingOut);
         assert_eq!(world.report().ready().unwrap().reason, expected);
     }
+}
+
+#[test]
+fn a_container_is_proven_only_once_it_has_stayed_ready() {
+    let mut world = strict(World::rolled_out());
+    world.pods[0].running = running("first", Some(world.now));
+    world.now += PROVEN_AFTER - std::time::Duration::from_secs(1);
+    let status = world.report();
+    assert!(status.revision.is_none() && status.proven_stamp.is_none() && status.proven_containers.is_empty());
+    world.now += std::time::Duration::from_secs(1);
+    assert_eq!(world.report().proven_containers, ["first"]);
+}
+
+#[test]
+fn a_proof_lasts_as_long_as_its_container() {
+    check(
+        || strict(World::in_force()),
+        &[
+            ("it is neither ready nor started", |it| it.pods[0].running = running("first", None), "RolledOut Proven a"),
+            ("the operator restarts", |it| it.pods[0].running = running("first", Some(it.now)), "RolledOut Proven a"),
+            ("it has ended", |it| it.pods[0].running = [].into(), "RolledOut AwaitingProof a"),
+            ("a new one is ready", |it| it.pods[0].running = running("new", Some(it.now)), "RolledOut AwaitingProof a"),
+        ],
+    );
+}
+
+#[test]
+fn a_startup_probe_alone_proves_at_once_with_a_warning() {
+    let mut world = strict(World::rolled_out());
+    world.set_layout(layout(&[NAME], &["startupProbe"]));
+    world.pods[0].running = running("first", Some(world.now));
+    let verified = world.report().condition("Verified").unwrap();
+    assert_eq!((verified.status.as_str(), verified.reason.as_str()), ("True", "Proven"));
+    assert_eq!(
+        verified.message,
+        "Every pod has passed the probe for revision a. Warning: in Deployment database, container db has it only as a \
+         startupProbe. After a restart of the kubelet or a liveness restart, a container that fails it can get traffic \
+         and count as proven. Give it a readinessProbe with the command [sh, /config/odrl-probe.sh, ready]."
+    );
 }

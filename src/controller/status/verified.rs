@@ -2,6 +2,7 @@
 
 use super::progress::Progress;
 use super::{Observed, Verdict};
+use crate::controller::consumers::Consumers;
 use crate::controller::plan;
 use crate::controller::reason::ProofReason;
 use crate::layout::Delivery;
@@ -27,18 +28,31 @@ pub(super) fn judge(observed: Observed, progress: &Progress) -> Verdict<ProofRea
         (Some(_), None) if observed.consumers.pods.is_empty() => {
             Verdict::new(ProofReason::ScaledToZero, "There is no pod, and the next one must pass the probe.")
         }
-        (Some(written), None) => Verdict::new(
-            ProofReason::Proven,
-            format!("Every pod has proven that it loaded revision {}.", written.stamp.revision),
-        ),
+        (Some(written), None) => proven(observed.consumers, &written.stamp.revision),
     }
+}
+
+fn proven(consumers: &Consumers, revision: &str) -> Verdict<ProofReason> {
+    let workloads = consumers.workloads.iter().map(|it| (it.object.name.to_string(), &it.delivery));
+    let pods = consumers.pods.iter().map(|it| (format!("pod {}", it.object.name), &it.delivery));
+    let weakest = workloads.chain(pods).find_map(|(name, delivery)| Some((name, delivery.probed_at_start_only()?)));
+    let message = match weakest {
+        None => format!("Every pod has proven that it loaded revision {revision}."),
+        Some((name, container)) => format!(
+            "Every pod has passed the probe for revision {revision}. Warning: in {name}, container {container} has it \
+             only as a startupProbe. After a restart of the kubelet or a liveness restart, a container that fails it \
+             can get traffic and count as proven. Give it a readinessProbe with the command {}.",
+            probe::READINESS_COMMAND
+        ),
+    };
+    Verdict::new(ProofReason::Proven, message)
 }
 
 fn not_in_force() -> Verdict<ProofReason> {
     Verdict::new(ProofReason::NotInForce, "What the spec asks for is not on every pod; see the Ready condition.")
 }
 
-pub(super) fn proof(Observed { policy, claim, consumers, .. }: Observed) -> Proof {
+pub(super) fn proof(Observed { policy, claim, consumers, proofs, .. }: Observed) -> Proof {
     let name = &policy.config_map;
     let impossible = |reason, message: String| Proof::Impossible(Verdict::new(reason, message));
     let Some(written) = claim.written() else { return Proof::Impossible(not_in_force()) };
@@ -72,16 +86,16 @@ pub(super) fn proof(Observed { policy, claim, consumers, .. }: Observed) -> Proo
                     format!("Pod {pod_name} lacks the current stamp, so its probe proves nothing. Replace it.");
                 return impossible(ProofReason::AwaitingProof, message);
             }
-            (Delivery::Loaded { containers, .. }, None)
-                if containers.iter().all(|it| pod.object.started.contains(it)) => {}
+            _ if proofs.cover(pod) => {}
             _ => starting.push(pod_name),
         }
     }
     if starting.is_empty() {
         return Proof::Given;
     }
+    let pods = text::some_of(starting);
     let message =
-        format!("Waiting for {} to pass the startup probe. A pod's events say why it fails.", text::some_of(starting));
+        format!("Waiting for {pods} to pass the probe, and to keep passing. A pod's events say why it fails.");
     Proof::Pending(Verdict::new(ProofReason::AwaitingProof, message))
 }
 

@@ -99,6 +99,13 @@ pub async fn all(context: &Context, namespace: Option<&str>, triggers: &Triggers
         }
         Ok((key, Some(policy)))
     };
+    let decode_pod = |json: &[u8]| {
+        let (key, mut pod) = Pod::decode(json, layouts)?;
+        if let (Some(pod), Some(earlier)) = (&mut pod, caches.pods.get(&key.namespace, &key.name)) {
+            pod.continue_from(&earlier);
+        }
+        Ok((key, pod))
+    };
     let watch = Watch { context, namespace };
     let workloads = Kind::ALL.into_iter().zip(&caches.workloads).map(|(kind, cache)| {
         watch.follow(kind.resource(), cache, move |json| Workload::decode(kind, json, layouts), consumer_changed)
@@ -106,12 +113,7 @@ pub async fn all(context: &Context, namespace: Option<&str>, triggers: &Triggers
     tokio::join!(
         watch.follow(ApiResource::erase::<OdrlPolicy>(&()), &caches.policies, decode_policy, policy_changed),
         watch.follow(ApiResource::erase::<ConfigMap>(&()), &caches.config_maps, Version::decode, config_map_changed),
-        watch.follow(
-            ApiResource::erase::<core::Pod>(&()),
-            &caches.pods,
-            |json| Pod::decode(json, layouts),
-            consumer_changed
-        ),
+        watch.follow(ApiResource::erase::<core::Pod>(&()), &caches.pods, decode_pod, consumer_changed),
         futures::future::join_all(workloads),
     );
 }
