@@ -60,6 +60,7 @@ pub struct Stored {
     pub holder: Option<String>,
     pub owners: Vec<OwnerReference>,
     pub other_managers: Vec<String>,
+    pub is_immutable: bool,
     pub keys: BTreeSet<String>,
     /// The size of the keys that are not ours.
     pub foreign_bytes: usize,
@@ -95,6 +96,7 @@ impl Stored {
             holder: object.metadata.annotations.get(POLICY_ANNOTATION).cloned(),
             owners: object.metadata.owner_references.clone(),
             other_managers: object.metadata.other_managers(),
+            is_immutable: object.immutable,
             keys: sizes.map(|(key, _)| key.clone()).collect(),
             foreign_bytes: foreign.map(|(_, size)| size).sum(),
             stamp: object.metadata.annotations.get(STAMP_ANNOTATION).and_then(|stamp| Stamp::parse(stamp)),

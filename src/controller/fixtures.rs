@@ -107,6 +107,7 @@ impl World {
             terminating: false,
             owner: Some(name.clone()),
             running: running("first", Some(ready_since)),
+            trouble: None,
         };
         let keys = [(NAME, [CONFIG_KEY, probe::KEY]), ("legacy", [CONFIG_KEY, "x"]), ("lisp", ["extra.lisp", "x"])];
         Self {
@@ -125,6 +126,7 @@ impl World {
                 layout,
                 stamps,
                 rollout: WorkloadState::Rolled,
+                failure: None,
             }],
             pods: vec![pod],
             unreadable: Vec::new(),

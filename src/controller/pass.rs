@@ -110,10 +110,12 @@ impl<'a> Pass<'a> {
         let proofs = Proofs::gather(policy, claim.written(), &consumers, Instant::now());
         self.confirm_proofs(&proofs).await?;
         self.come_back_in(proofs.next_in);
+        let now = Timestamp::now();
+        self.come_back_in(status::next_overdue_in(&consumers, now));
 
         let (failure, contest) = (self.refusal.as_deref(), self.held_repair.as_ref().map(|held| held.damage.as_str()));
         let observed = Observed { policy, claim, consumers: &consumers, proofs: &proofs, failure, contest };
-        let status = status::derive(observed, Timestamp::now());
+        let status = status::derive(observed, now);
         if let Some(revision) = status.revision.as_ref().filter(|new| policy.status.revision.as_ref() != Some(new)) {
             self.confirm_pods(revision, &consumers).await?;
         }
@@ -185,6 +187,10 @@ impl<'a> Pass<'a> {
         }
         self.confirm_policy().await?;
         self.confirm_watches()?;
+        if write.config.is_some() && write.over.is_some_and(|stored| stored.is_immutable) {
+            self.refusal = Some(immutable(&self.key.name));
+            return Ok(());
+        }
         let dry_runs: &[bool] = if self.memory.admission_alters_writes { &[true, false] } else { &[false] };
         let attempt = format!("Cannot write ConfigMap {}", self.key.name);
         for &dry_run in dry_runs {
@@ -296,6 +302,14 @@ impl<'a> Pass<'a> {
         self.notices.extend(Notice::of_change(&policy.status, status).filter(|_| !policy.suspend));
         Ok(())
     }
+}
+
+/// Deleting it is not enough: a kubelet stops watching an immutable ConfigMap until none of its pods mounts it.
+fn immutable(config_map: &str) -> String {
+    format!(
+        "Cannot write ConfigMap {config_map}: it is immutable. Scale what mounts it to 0, wait until the pods are gone, \
+         delete the ConfigMap, and scale up again. In any other order, a node keeps giving new pods the old copy."
+    )
 }
 
 fn read_failure(error: kube::Error) -> Failure {

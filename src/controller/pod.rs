@@ -11,8 +11,9 @@ use super::cache::Summary;
 use super::key::{Link, ObjectKey};
 use super::meta::Meta;
 use super::stamp::Stamps;
-use super::workload::{Kind, WorkloadName};
+use super::workload::{CAUSE_BYTES, Kind, WorkloadName};
 use crate::layout::{Layout, PodSpec, SharedLayouts};
+use crate::text;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -36,16 +37,18 @@ struct Status {
 struct Condition {
     r#type: String,
     status: String,
+    message: String,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default)]
+#[serde(default, rename_all = "camelCase")]
 struct ContainerStatus {
     name: String,
     #[serde(rename = "containerID")]
     id: String,
     started: bool,
     ready: bool,
+    restart_count: i32,
     state: State,
 }
 
@@ -53,6 +56,13 @@ struct ContainerStatus {
 #[serde(default)]
 struct State {
     running: Option<IgnoredAny>,
+    waiting: Option<Waiting>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+struct Waiting {
+    reason: String,
 }
 
 /// A pod that may be serving, and that names a ConfigMap or comes from a workload that may.
@@ -68,6 +78,27 @@ pub struct Pod {
     pub owner: Option<WorkloadName>,
     /// Left empty if it names no ConfigMap.
     pub running: Box<[RunningContainer]>,
+    /// None while it is ready, and is not being deleted.
+    pub trouble: Option<Box<Trouble>>,
+}
+
+/// Why a pod may hold up a rollout.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trouble {
+    pub node: Option<String>,
+    pub kind: TroubleKind,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum TroubleKind {
+    /// Its grace period ends then.
+    Stopping(Timestamp),
+    /// In the words of the scheduler or the kubelet.
+    CannotStart(String),
+    /// A container runs, has been restarted, and is not ready.
+    Restarted,
+    /// As every pod is at first.
+    Unready,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -97,7 +128,10 @@ impl Pod {
         if matches!(status.phase.as_str(), "Succeeded" | "Failed") || (!has_config_maps && owner.is_none()) {
             return Ok((key, None));
         }
+        let stopping = metadata.deletion_timestamp.as_ref().map(|end| end.parse().unwrap_or(Timestamp::MAX));
+        let trouble = stopping.map(TroubleKind::Stopping).or_else(|| status.trouble().filter(|_| has_config_maps));
         let pod = Self {
+            trouble: trouble.map(|kind| Box::new(Trouble { node: spec.node_name, kind })),
             layout,
             stamps: Stamps::among(Some(&metadata.annotations)),
             created: metadata.creation_timestamp.unwrap_or_default(),
@@ -129,15 +163,33 @@ impl Pod {
 
 impl Status {
     fn running_containers(&self) -> Box<[RunningContainer]> {
-        // When a node falls silent, only this condition changes.
-        let is_pod_ready = self.conditions.iter().any(|it| it.r#type == "Ready" && it.status == "True");
         let summary = |status: &ContainerStatus| RunningContainer {
             name: status.name.clone(),
             id: status.id.clone(),
             started: status.started,
-            ready_since: (status.ready && is_pod_ready).then(Instant::now),
+            ready_since: (status.ready && self.is_ready()).then(Instant::now),
         };
         self.containers().filter(|status| status.state.running.is_some()).map(summary).collect()
+    }
+
+    fn trouble(&self) -> Option<TroubleKind> {
+        let unscheduled = self.conditions.iter().find(|it| it.r#type == "PodScheduled" && it.status == "False");
+        let mut waiting = self.containers().filter_map(|container| Some(&container.state.waiting.as_ref()?.reason));
+        let stuck = waiting.find(|reason| !matches!(reason.as_str(), "ContainerCreating" | "PodInitializing"));
+        if self.is_ready() {
+            None
+        } else if let Some(cause) = unscheduled.map(|condition| &condition.message).or(stuck) {
+            Some(TroubleKind::CannotStart(text::shorten(cause, CAUSE_BYTES)))
+        } else if self.containers().any(|container| container.restart_count > 0 && !container.ready) {
+            Some(TroubleKind::Restarted)
+        } else {
+            Some(TroubleKind::Unready)
+        }
+    }
+
+    /// When a node falls silent, this changes, and the statuses of the containers do not.
+    fn is_ready(&self) -> bool {
+        self.conditions.iter().any(|it| it.r#type == "Ready" && it.status == "True")
     }
 
     fn containers(&self) -> impl Iterator<Item = &ContainerStatus> {

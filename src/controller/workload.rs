@@ -14,6 +14,10 @@ use super::meta::Meta;
 use super::stamp::Stamps;
 use crate::api::WorkloadState;
 use crate::layout::{Layout, PodSpec, SharedLayouts};
+use crate::text;
+
+/// How much of a message from Kubernetes is kept, to be quoted.
+pub const CAUSE_BYTES: usize = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
 pub enum Kind {
@@ -86,7 +90,9 @@ struct Status {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default)]
 struct Condition {
+    r#type: String,
     reason: String,
+    message: String,
 }
 
 impl Kind {
@@ -123,6 +129,8 @@ pub struct Workload {
     pub other_managers: Vec<String>,
     /// Towards its current template, whichever stamp that has.
     pub rollout: WorkloadState,
+    /// Why it cannot make a pod. Only a Deployment says.
+    pub failure: Option<String>,
 }
 
 impl Summary for Workload {
@@ -138,7 +146,9 @@ impl Workload {
         let key = ObjectKey::new(&metadata.namespace, &metadata.name);
         let layout = layouts.of(&spec.template.spec);
         let is_of_interest = metadata.deletion_timestamp.is_none() && !layout.config_maps().is_empty();
+        let failure = status.conditions.iter().find(|condition| condition.r#type == "ReplicaFailure");
         let workload = is_of_interest.then(|| Self {
+            failure: failure.map(|condition| text::shorten(&condition.message, CAUSE_BYTES)),
             other_managers: metadata.other_managers(),
             name: WorkloadName { kind, name: metadata.name },
             uid: metadata.uid,

@@ -1,4 +1,4 @@
-//! The fields of a pod's spec that decide which files its containers see. No other field is decoded.
+//! The fields of a pod's spec that say where it runs, what its containers see and how they are probed. No other field is decoded.
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
@@ -6,6 +6,7 @@ use serde::de::IgnoredAny;
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct PodSpec {
+    pub node_name: Option<String>,
     pub(super) containers: Option<Vec<Container>>,
     pub(super) init_containers: Option<Vec<Container>>,
     pub(super) volumes: Option<Vec<Volume>>,

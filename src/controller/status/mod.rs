@@ -1,5 +1,6 @@
 //! Works out a policy's status from what was observed. Pure.
 
+mod delays;
 mod progress;
 mod ready;
 #[cfg(test)]
@@ -9,6 +10,7 @@ mod verified;
 use k8s_openapi::apimachinery::pkg::apis::meta::v1::{Condition, Time};
 use k8s_openapi::jiff::Timestamp;
 
+pub use self::delays::next_overdue_in;
 use self::progress::Progress;
 use super::consumers::Consumers;
 use super::plan::{self, Claim};
@@ -48,7 +50,7 @@ pub fn derive(observed: Observed, now: Timestamp) -> OdrlPolicyStatus {
     let config_map = config_map_status(observed);
     let is_same_write = observed.claim.written().is_some() && config_map == policy.status.config_map;
     let progress = Progress::new(observed, is_same_write);
-    let ready = ready::judge(observed, &progress);
+    let ready = ready::judge(observed, &progress, now);
     let verified = verified::judge(observed, &progress);
     OdrlPolicyStatus {
         observed_generation: policy.generation,

@@ -1,7 +1,9 @@
 //! The `Ready` condition: the first thing that stands between the spec and the pods, or that nothing does.
 
+use k8s_openapi::jiff::Timestamp;
+
 use super::progress::Progress;
-use super::{Observed, Verdict};
+use super::{Observed, Verdict, delays};
 use crate::api::WorkloadState;
 use crate::controller::consumers::Consumers;
 use crate::controller::plan::{self, Claim};
@@ -9,7 +11,7 @@ use crate::controller::reason::Reason;
 use crate::layout::Delivery;
 use crate::text;
 
-pub(super) fn judge(observed: Observed, progress: &Progress) -> Verdict<Reason> {
+pub(super) fn judge(observed: Observed, progress: &Progress, now: Timestamp) -> Verdict<Reason> {
     let Observed { policy, claim, consumers, failure, contest, .. } = observed;
     let revision = match &policy.build.result {
         Ok((config, _)) => &config.revision,
@@ -19,16 +21,19 @@ pub(super) fn judge(observed: Observed, progress: &Progress) -> Verdict<Reason> 
         }
     };
     let is_written = plan::wanted_write(policy, claim).is_some();
+    let with_causes = |Verdict { reason, message }| {
+        Verdict::new(reason, [vec![message], delays::causes(consumers, now)].concat().join(" "))
+    };
     conflict(observed)
         .or_else(|| failure.map(|failure| Verdict::new(Reason::WriteFailed, text::shorten(failure, 1000))))
         .or_else(|| contest.map(contested))
         .or_else(|| suspension(observed, is_written, revision))
         .or_else(|| missing_include(consumers))
-        .or_else(|| (!is_written).then(|| write_awaits_pods(consumers, revision)))
+        .or_else(|| (!is_written).then(|| with_causes(write_awaits_pods(consumers, revision))))
         .or_else(|| hidden_config(consumers))
         .or_else(|| unreadable(consumers))
-        .or_else(|| (!progress.is_rolled_out).then(|| unfinished_rollout(observed, progress, revision)))
-        .or_else(|| progress.awaits_proof.then(|| unverified(observed, progress)))
+        .or_else(|| (!progress.is_rolled_out).then(|| with_causes(unfinished_rollout(observed, progress, revision))))
+        .or_else(|| progress.awaits_proof.then(|| with_causes(unverified(observed, progress))))
         .unwrap_or_else(|| in_force(observed, progress, revision))
 }
 
@@ -160,6 +165,8 @@ fn unverified(observed: Observed, progress: &Progress) -> Verdict<Reason> {
 }
 
 fn in_force(observed: Observed, progress: &Progress, revision: &str) -> Verdict<Reason> {
+    let was_scaled_to_zero =
+        observed.policy.status.ready().is_some_and(|ready| ready.reason == <&str>::from(Reason::ScaledToZero));
     if observed.consumers.pods.is_empty() && progress.workloads.is_empty() {
         let name = &observed.policy.config_map;
         Verdict::new(Reason::NotMounted, format!("ConfigMap {name} holds revision {revision}, but nothing mounts it."))
@@ -167,6 +174,11 @@ fn in_force(observed: Observed, progress: &Progress, revision: &str) -> Verdict<
         Verdict::new(
             Reason::ScaledToZero,
             format!("Every workload is scaled to zero, and will start with revision {revision}."),
+        )
+    } else if observed.consumers.pods.is_empty() && was_scaled_to_zero {
+        Verdict::new(
+            Reason::ScaledToZero,
+            format!("There is no pod yet. The first will start with revision {revision}."),
         )
     } else {
         Verdict::new(Reason::RolledOut, format!("Revision {revision} is in force on every pod."))

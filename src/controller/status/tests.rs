@@ -2,6 +2,7 @@ use crate::api::WorkloadState::{DeadlineExceeded, Paused, RollingOut, ScaledToZe
 use crate::controller::fixtures::{
     Change, NAME, PROBED, PROVEN_AFTER, World, build, layout, running, second, stamp, stamps,
 };
+use crate::controller::pod::{Trouble, TroubleKind};
 
 /// Each case expects the reasons of `Ready` and of `Verified`, and whether a revision is in force.
 fn check(start: fn() -> World, cases: &[(&str, Change, &str)]) {
@@ -229,15 +230,44 @@ fn require_verified_waits_for_the_proof_and_for_a_workload() {
 
 #[test]
 fn scaling_from_zero_stays_ready_only_for_a_write_that_was_proven_before() {
-    for (mut world, expected) in [(World::in_force(), "RolledOut"), (World::rolled_out(), "Unverified")] {
+    for (mut world, expected) in
+        [(World::in_force(), ["ScaledToZero", "RolledOut"]), (World::rolled_out(), ["Unverified", "Unverified"])]
+    {
         world.policy.require_verified = true;
         let mut pod = world.pods[0].clone();
         scale_to_zero(&mut world);
         world.report();
         pod.running = running("new", None);
-        (world.pods, world.workloads[0].rollout) = (vec![pod], RollingOut);
-        assert_eq!(world.report().ready().unwrap().reason, expected);
+        world.workloads[0].rollout = RollingOut;
+        for (pods, reason) in [vec![], vec![pod]].into_iter().zip(expected) {
+            world.pods = pods;
+            let status = world.report();
+            assert_eq!(status.ready().unwrap().reason, reason);
+            assert_eq!(status.condition("Verified").unwrap().status, "False");
+        }
     }
+}
+
+#[test]
+fn a_rollout_that_is_held_up_names_the_cause() {
+    let said = |kind: TroubleKind, rollout| {
+        let mut world = World::rolled_out();
+        world.workloads[0].rollout = rollout;
+        world.pods[0].trouble = Some(Box::new(Trouble { node: Some("west".to_owned()), kind }));
+        let message = world.report().ready().unwrap().message.clone();
+        message.split(". ").nth(1).unwrap_or_default().to_owned()
+    };
+    let not_ready = "Pod pod on node west is not ready, and its events say why";
+    assert_eq!(said(TroubleKind::Unready, RollingOut), "");
+    assert_eq!(said(TroubleKind::Unready, DeadlineExceeded), not_ready);
+    assert_eq!(said(TroubleKind::Restarted, RollingOut), not_ready);
+    assert_eq!(
+        said(TroubleKind::CannotStart("ImagePullBackOff".to_owned()), RollingOut),
+        "Pod pod on node west cannot start: ImagePullBackOff."
+    );
+    // The status is made at second 0.
+    assert_eq!(said(TroubleKind::Stopping(second(-9)), RollingOut), "");
+    assert_eq!(said(TroubleKind::Stopping(second(-10)), RollingOut), "Pod pod on node west has not stopped in time");
 }
 
 #[test]

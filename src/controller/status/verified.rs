@@ -2,6 +2,7 @@
 
 use super::progress::Progress;
 use super::{Observed, Verdict};
+use crate::api::WorkloadState;
 use crate::controller::consumers::Consumers;
 use crate::controller::plan;
 use crate::controller::reason::ProofReason;
@@ -11,7 +12,7 @@ use crate::{probe, text};
 /// About the ConfigMap's last write.
 pub(super) enum Proof {
     Given,
-    /// Every pod has the stamp and the probe, and some have yet to pass it.
+    /// Every pod has the stamp and the probe, and some have yet to pass it, or to be made.
     Pending(Verdict<ProofReason>),
     /// Something could serve without giving it.
     Impossible(Verdict<ProofReason>),
@@ -69,25 +70,30 @@ pub(super) fn proof(Observed { policy, claim, consumers, proofs, .. }: Observed)
             format!("ConfigMap {name} lacks {}: it is full or immutable, or the policy is suspended.", probe::KEY);
         return impossible(ProofReason::ProbeMissing, message);
     }
+    if consumers.pods.is_empty() && consumers.rolled().any(|it| it.object.rollout != WorkloadState::ScaledToZero) {
+        return Proof::Pending(Verdict::new(ProofReason::AwaitingProof, "There is no pod yet to pass the probe."));
+    }
     let mut starting = Vec::new();
     for pod in &consumers.pods {
         let pod_name = &pod.object.name;
-        match (&pod.delivery, obstacle(&format!("pod {pod_name}"), &pod.delivery)) {
+        match obstacle(&format!("pod {pod_name}"), &pod.delivery) {
             // Its workload's template has what it lacks, so there is nothing to add.
-            (_, Some(_)) if pod.object.owner.is_some() => {
-                return impossible(
-                    ProofReason::AwaitingProof,
-                    format!("Pod {pod_name} cannot give the proof, and has yet to be replaced."),
-                );
+            Some(obstacle) if pod.object.owner.is_some() => {
+                let advice = "Its template has that, so the pod is an older one, or admission has changed it.";
+                let message = match obstacle.reason {
+                    ProofReason::ProbeMissing => format!("{} {advice}", obstacle.message),
+                    _ => format!("Pod {pod_name} cannot give the proof, and has yet to be replaced."),
+                };
+                return impossible(ProofReason::AwaitingProof, message);
             }
-            (_, Some(obstacle)) => return Proof::Impossible(obstacle),
-            _ if !pod.carries(written) => {
+            Some(obstacle) => return Proof::Impossible(obstacle),
+            None if !pod.carries(written) => {
                 let message =
                     format!("Pod {pod_name} lacks the current stamp, so its probe proves nothing. Replace it.");
                 return impossible(ProofReason::AwaitingProof, message);
             }
-            _ if proofs.cover(pod) => {}
-            _ => starting.push(pod_name),
+            None if proofs.cover(pod) => {}
+            None => starting.push(pod_name),
         }
     }
     if starting.is_empty() {
