@@ -394,6 +394,12 @@ spec:
                   format: int64
                   nullable: true
                   type: integer
+                provenContainers:
+                  default: []
+                  description: The IDs of the running containers that have proven the last write by their readiness probe.
+                  items:
+                    type: string
+                  type: array
                 provenStamp:
                   description: The stamp of the last write that pods have proven.
                   nullable: true

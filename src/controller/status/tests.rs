@@ -231,7 +231,7 @@ fn require_verified_waits_for_the_proof_and_for_a_workload() {
 #[test]
 fn scaling_from_zero_stays_ready_only_for_a_write_that_was_proven_before() {
     for (mut world, expected) in
-        [(World::in_force(), ["ScaledToZero", "RolledOut"]), (World::rolled_out(), ["Unverified", "Unverified"])]
+        [(World::in_force(), ["ScaledToZero", "RolledOut"]), (World::rolled_out(), ["Unverified", "RollingOut"])]
     {
         world.policy.require_verified = true;
         let mut pod = world.pods[0].clone();
