@@ -175,7 +175,7 @@ fn large_cluster() {
     let cluster = Cluster::start_with_crd();
     populate(&cluster, "apps", 1);
     cluster.create_namespace("others");
-    cluster.node.hold("others", Hold::Unready);
+    cluster.node().hold("others", Hold::Unready);
     // As from 2,000 workloads that each mount a ConfigMap.
     let pods = (0..20_000).map(|n| {
         let name = format!("other-{}", n / 10);

@@ -9,7 +9,7 @@ use kube::api::{ApiResource, DynamicObject, GroupVersionKind, WatchEvent, WatchP
 use serde_json::{Value, json};
 
 use crate::fixtures::{BINARY, deployment, policy, probed, turtle};
-use crate::support::api::{RUNTIME, path};
+use crate::support::api::{JSON, RUNTIME, path};
 use crate::support::cluster::Cluster;
 use crate::support::node::Hold;
 use crate::support::process::Process;
@@ -31,6 +31,10 @@ pub struct App {
 
 pub fn condition<'a>(status: &'a Value, kind: &str) -> &'a Value {
     status["conditions"].as_array().into_iter().flatten().find(|it| it["type"] == kind).unwrap_or(&Value::Null)
+}
+
+pub fn is_true(status: &Value, kind: &str) -> bool {
+    condition(status, kind)["status"] == "True"
 }
 
 pub fn message(status: &Value) -> &str {
@@ -97,6 +101,16 @@ impl App {
         self.cluster.api.merge(&self.url(kind, name), &patch)
     }
 
+    /// As `kubectl replace` does, but again if a controller writes between the read and the write.
+    pub fn replace(&self, object: &Value, manager: &str) {
+        let (kind, name) = (object["kind"].as_str().unwrap(), object["metadata"]["name"].as_str().unwrap());
+        let (url, mut object) = (format!("{}?fieldManager={manager}", self.url(kind, name)), object.clone());
+        eventually(|| {
+            object["metadata"]["resourceVersion"] = self.get(kind, name)["metadata"]["resourceVersion"].take();
+            self.cluster.api.call("PUT", &url, JSON, &object)
+        });
+    }
+
     pub fn delete(&self, kind: &str, name: &str) {
         self.cluster.api.delete(&self.url(kind, name));
     }
@@ -113,12 +127,20 @@ impl App {
         self.edit(json!({ "policy": turtle(graph) }));
     }
 
+    /// With a quota, whose status is written here since its controller does not run.
+    pub fn forbid_pods(&self) {
+        let none = json!({ "pods": "0" });
+        self.create(&json!({ "apiVersion": "v1", "kind": "ResourceQuota", "metadata": { "name": "full" }, "spec": { "hard": none } }));
+        self.patch("ResourceQuota", "full/status", json!({ "status": { "hard": none, "used": none } }));
+        until("the quota", || self.kubectl(&["run", "trial", "--image=none", "--dry-run=server"], "").is_err());
+    }
+
     pub fn hold(&self, hold: Hold) {
-        self.cluster.node.hold(&self.namespace, hold);
+        self.cluster.node().hold(&self.namespace, hold);
     }
 
     pub fn release(&self, hold: Hold) {
-        self.cluster.node.release(&self.namespace, hold);
+        self.cluster.node().release(&self.namespace, hold);
     }
 
     /// Waits for a status of the current generation that passes `check`.
@@ -156,17 +178,28 @@ impl App {
         })
     }
 
-    /// Every status that the policy has while `act` runs, which must change it.
+    pub fn policy_version(&self) -> String {
+        self.get("OdrlPolicy", POLICY)["metadata"]["resourceVersion"].as_str().unwrap().to_owned()
+    }
+
+    /// Every status that the policy has while `act` runs.
     pub fn statuses_during(&self, act: impl FnOnce()) -> Vec<Value> {
-        let version = || self.get("OdrlPolicy", POLICY)["metadata"]["resourceVersion"].as_str().unwrap().to_owned();
-        let first = version();
+        let first = self.policy_version();
         act();
-        let last = version();
+        self.statuses_since(&first)
+    }
+
+    /// Every status after this resource version, and the present one.
+    pub fn statuses_since(&self, first: &str) -> Vec<Value> {
+        let last = self.policy_version();
+        if last == first {
+            return vec![self.status()];
+        }
         let resource = ApiResource::from_gvk(&GroupVersionKind::gvk("odrl-operator.dev", "v1alpha1", "OdrlPolicy"));
         let api = kube::Api::<DynamicObject>::namespaced_with(self.cluster.api.0.clone(), &self.namespace, &resource);
         RUNTIME.block_on(async {
             let mut events = api
-                .watch(&WatchParams::default().fields(&format!("metadata.name={POLICY}")), &first)
+                .watch(&WatchParams::default().fields(&format!("metadata.name={POLICY}")), first)
                 .await
                 .unwrap()
                 .boxed();
@@ -178,6 +211,20 @@ impl App {
                     return statuses;
                 }
             }
+        })
+    }
+
+    /// The UID of a pod that is not among `known`, once its server has loaded something.
+    pub fn await_loaded_pod(&self, known: &BTreeSet<String>) -> String {
+        let has_loaded = |uid: &&String| self.cluster.node().loaded(uid).is_some();
+        eventually(|| self.pods().difference(known).find(has_loaded).cloned().ok_or("a new pod".into()))
+    }
+
+    /// The one pod that there is.
+    pub fn pod(&self) -> Value {
+        eventually(|| match self.cluster.api.list("Pod", &self.namespace).as_slice() {
+            [only] => Ok(only.clone()),
+            pods => Err(format!("{} pods", pods.len())),
         })
     }
 

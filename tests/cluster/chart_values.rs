@@ -63,7 +63,7 @@ fn on_the_host_network_an_old_pod_frees_its_ports_before_a_new_one_needs_them() 
     SHARED.kubectl(&["label", "namespace", namespace, "pod-security.kubernetes.io/enforce-"], "").unwrap();
 
     // As when no node has the ports free.
-    SHARED.node.hold(namespace, Hold::Unready);
+    SHARED.node().hold(namespace, Hold::Unready);
     release.upgrade(&["--reuse-values", "--set=hostNetwork=true"]).unwrap();
     let spec = eventually(|| match pods().as_slice() {
         [pod] if pod["spec"]["hostNetwork"] == true => Ok(pod["spec"].clone()),

@@ -29,7 +29,7 @@ fn a_deleted_config_map_is_restored() {
 #[test]
 fn a_config_map_replaced_without_its_annotations_is_restored() {
     is_restored_and_rolled_once(|app| {
-        app.kubectl(&["replace", "-f", "-"], &config_map(POLICY, "()").to_string()).unwrap();
+        app.replace(&config_map(POLICY, "()"), "kubectl-replace");
     });
 }
 

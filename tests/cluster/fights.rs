@@ -16,7 +16,7 @@ fn strip_stamp(app: &App) {
     let mut manifest = deployment(DATABASE, POLICY);
     manifest["spec"]["minReadySeconds"] = json!(0);
     manifest["metadata"]["labels"] = json!({ "managed-by": "other-tool" });
-    app.kubectl(&["replace", "--field-manager=other-tool", "-f", "-"], &manifest.to_string()).unwrap();
+    app.replace(&manifest, "other-tool");
 }
 
 /// Gives the status while the second repair waits.

@@ -1,3 +1,5 @@
+use std::time::Duration;
+
 use serde_json::{Value, json};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_odrl-operator");
@@ -39,14 +41,27 @@ pub fn sources(config_maps: &[&str]) -> Value {
     json!({ "projected": { "sources": config_maps.iter().map(|name| direct(name)).collect::<Value>() } })
 }
 
-/// Adds what the docs ask for to prove what is loaded.
-pub fn probed(mut workload: Value) -> Value {
+/// Longer than a container of [`probed`] must be ready to be proven.
+pub const LONGER_THAN_A_PROOF: Duration = Duration::from_secs(9);
+
+/// Adds what the docs ask for to prove what is loaded, with the quickest settings.
+pub fn probed(workload: Value) -> Value {
+    let mut workload = probed_at_start(workload);
+    let command = json!({ "command": ["sh", "/config/odrl-probe.sh", "ready"] });
+    workload["spec"]["template"]["spec"]["containers"][0]["readinessProbe"] =
+        json!({ "exec": command, "periodSeconds": 1, "failureThreshold": 1 });
+    workload
+}
+
+/// Adds what the docs of release 0.1 asked for.
+pub fn probed_at_start(mut workload: Value) -> Value {
     let pod = &mut workload["spec"]["template"]["spec"];
     let items = json!([{ "path": "annotations", "fieldRef": { "fieldPath": "metadata.annotations" } }]);
     pod["volumes"].as_array_mut().unwrap().push(json!({ "name": "podinfo", "downwardAPI": { "items": items } }));
     let container = &mut pod["containers"][0];
     container["volumeMounts"].as_array_mut().unwrap().push(json!({ "name": "podinfo", "mountPath": "/etc/podinfo" }));
     container["startupProbe"] = json!({ "exec": { "command": ["sh", "/config/odrl-probe.sh"] } });
+    container["readinessProbe"] = json!({ "tcpSocket": { "port": 8890 } });
     workload
 }
 

@@ -1,4 +1,4 @@
-//! An admission webhook of the tests' own, which refuses or alters updates in one namespace.
+//! An admission webhook of the tests' own, which refuses or alters writes in one namespace.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
@@ -24,7 +24,7 @@ pub enum Answer {
 pub struct Meddler(Arc<AtomicBool>);
 
 impl Meddler {
-    /// `decide` is given the new object and the old. It is in effect on return, for the object of this kind and name.
+    /// `decide` is given the new object, and the old or null. It is in effect on return, for the object of this kind and name.
     pub fn start(app: &App, kind: &str, name: &str, decide: fn(&Value, &Value) -> Answer) -> Self {
         let rcgen::CertifiedKey { cert, signing_key } =
             rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
@@ -37,7 +37,7 @@ impl Meddler {
         let webhook = json!({
             "name": "meddler.example.org", "admissionReviewVersions": ["v1"], "sideEffects": "None",
             "clientConfig": { "url": format!("https://{}/", listener.local_addr().unwrap()), "caBundle": ByteString(cert.pem().into()) },
-            "rules": [{ "apiGroups": ["*"], "apiVersions": ["*"], "resources": [kind.to_lowercase() + "s"], "operations": ["UPDATE"] }],
+            "rules": [{ "apiGroups": ["*"], "apiVersions": ["*"], "resources": [kind.to_lowercase() + "s"], "operations": ["CREATE", "UPDATE"] }],
             "namespaceSelector": { "matchLabels": { "kubernetes.io/metadata.name": app.namespace } },
         });
         let (is_on, was_called) = (Arc::new(AtomicBool::new(true)), Arc::new(AtomicBool::new(false)));

@@ -4,19 +4,7 @@ use serde_json::{Value, json};
 
 use crate::app::{App, DATABASE, POLICY, condition, message};
 use crate::fixtures::{deployment, direct, policy, probed, turtle, workload};
-use crate::support::eventually;
 use crate::support::node::Hold;
-
-/// The UID of the one pod that is not among `known`, once its server has loaded something.
-fn await_new_pod(app: &App, known: &std::collections::BTreeSet<String>) -> String {
-    eventually(|| {
-        app.pods()
-            .difference(known)
-            .find(|uid| app.cluster.node.loaded(uid).is_some())
-            .cloned()
-            .ok_or("a new pod".into())
-    })
-}
 
 fn has_started(app: &App, uid: &str) -> bool {
     let pods = app.cluster.api.list("Pod", &app.namespace);
@@ -24,7 +12,7 @@ fn has_started(app: &App, uid: &str) -> bool {
 }
 
 fn loaded(app: &App, uid: &str) -> Value {
-    json!(app.cluster.node.loaded(uid))
+    json!(app.cluster.node().loaded(uid))
 }
 
 #[test]
@@ -45,16 +33,16 @@ fn every_kind_of_workload_gives_the_proof_under_any_name() {
 fn a_stale_copy_fails_the_probe_even_after_the_volume_has_caught_up() {
     let app = App::verified();
     let (before, old_pods) = (app.status(), app.pods());
-    app.cluster.node.serve_stale(app.get("ConfigMap", POLICY));
+    app.cluster.node().serve_stale(app.get("ConfigMap", POLICY));
     app.edit_graph("b");
-    let pod = await_new_pod(&app, &old_pods);
+    let pod = app.await_loaded_pod(&old_pods);
     assert_eq!(loaded(&app, &pod), before["revision"]);
-    app.cluster.node.catch_up(&app.namespace);
+    app.cluster.node().catch_up(&app.namespace);
     app.let_operator_catch_up();
     assert!(!has_started(&app, &pod));
     assert_eq!(condition(&app.await_reason(POLICY, "RollingOut"), "Verified")["status"], "False");
 
-    app.cluster.node.restart_container(&pod);
+    app.cluster.node().restart_container(&pod);
     let status = app.await_verified("Proven");
     assert!(loaded(&app, &pod) == status["revision"] && status["revision"] != before["revision"]);
 }
@@ -64,10 +52,10 @@ fn a_stale_copy_of_an_edit_by_hand_fails_the_probe() {
     let app = App::verified();
     let (old_pods, mut edited) = (app.pods(), app.get("ConfigMap", POLICY));
     edited["data"]["config.lisp"] = json!(app.config().replace("(read)", "(read write)"));
-    app.cluster.node.serve_stale(edited.clone());
+    app.cluster.node().serve_stale(edited.clone());
     app.patch("ConfigMap", POLICY, json!({ "data": edited["data"] }));
-    let pod = await_new_pod(&app, &old_pods);
-    app.cluster.node.catch_up(&app.namespace);
+    let pod = app.await_loaded_pod(&old_pods);
+    app.cluster.node().catch_up(&app.namespace);
     assert!(!has_started(&app, &pod));
 }
 
@@ -78,7 +66,7 @@ fn an_old_pod_that_restarts_into_the_newer_config_starts() {
     app.hold(Hold::Unready);
     app.edit_graph("b");
     let status = app.await_reason(POLICY, "RollingOut");
-    app.cluster.node.restart_container(&old_pod);
+    app.cluster.node().restart_container(&old_pod);
     assert_eq!(loaded(&app, &old_pod), status["configMap"]["revision"]);
     assert!(has_started(&app, &old_pod));
 }
@@ -89,9 +77,9 @@ fn scaling_onto_a_stale_node_costs_verified_but_not_ready() {
     let (before, stale) = (app.status(), app.get("ConfigMap", POLICY));
     app.edit_graph("b");
     let (in_force, pods) = (app.await_new_rollout(&before), app.pods());
-    app.cluster.node.serve_stale(stale);
+    app.cluster.node().serve_stale(stale);
     app.patch("Deployment", DATABASE, json!({ "spec": { "replicas": 2 } }));
-    let pod = await_new_pod(&app, &pods);
+    let pod = app.await_loaded_pod(&pods);
     assert_eq!(condition(&app.await_verified("AwaitingProof"), "Ready"), condition(&in_force, "Ready"));
     assert!(!has_started(&app, &pod));
 }
@@ -106,7 +94,10 @@ fn the_marker_probe_still_works_and_the_status_says_what_to_add() {
     app.create(&policy(POLICY, json!({ "policy": turtle("a") })));
     let status = app.await_reason(POLICY, "RolledOut");
     let advice = condition(&status, "Verified")["message"].as_str().unwrap();
-    assert!(advice.contains("[sh, /config/odrl-probe.sh]") && advice.contains("/etc/podinfo/annotations"), "{advice}");
+    assert!(
+        advice.contains("[sh, /config/odrl-probe.sh, ready]") && advice.contains("/etc/podinfo/annotations"),
+        "{advice}"
+    );
 
     app.edit(json!({ "requireVerified": true }));
     assert!(message(&app.await_reason(POLICY, "Unverified")).contains(advice));

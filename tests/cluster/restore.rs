@@ -6,9 +6,7 @@ use serde_json::{Value, json};
 
 use crate::app::{App, POLICY, condition};
 use crate::fixtures::{direct, pod, policy, turtle};
-use crate::support::api::JSON;
 use crate::support::node::Hold;
-use crate::support::until;
 
 fn serial(status: &Value) -> i64 {
     status["configMap"]["stamp"].as_str().unwrap().split_once('.').unwrap().1.parse().unwrap()
@@ -21,12 +19,6 @@ fn recreate(app: &App, backup: &Value) {
     object["metadata"]["resourceVersion"] = Value::Null;
     app.create(&object);
     app.patch(kind, POLICY, json!({ "metadata": { "managedFields": backup["metadata"]["managedFields"] } }));
-}
-
-fn replace(app: &App, backup: &Value) {
-    let (kind, mut object) = (backup["kind"].as_str().unwrap(), backup.clone());
-    object["metadata"]["resourceVersion"] = app.get(kind, POLICY)["metadata"]["resourceVersion"].clone();
-    app.cluster.api.call("PUT", &app.url(kind, POLICY), JSON, &object).unwrap();
 }
 
 fn pods_from_after_the_backup_count_as_old(restore: fn(&App, &Value)) {
@@ -58,7 +50,7 @@ fn after_a_restore_that_makes_the_objects_anew() {
 
 #[test]
 fn after_a_restore_in_place() {
-    pods_from_after_the_backup_count_as_old(replace);
+    pods_from_after_the_backup_count_as_old(|app, backup| app.replace(backup, "restore"));
 }
 
 #[test]
@@ -91,20 +83,4 @@ fn stamps_rise_past_one_from_a_clock_that_ran_ahead() {
     let last = app.await_new_rollout(&repaired);
     assert!(ahead < serial(&repaired) && serial(&repaired) < serial(&last));
     assert_eq!(condition(&last, "Verified")["status"], "True");
-}
-
-#[test]
-fn what_the_first_release_stored_gets_the_probe_without_a_restart() {
-    let mut app = App::without_operator(&crate::app::SHARED);
-    app.kubectl(&["create", "-f", "tests/cluster/stored-v0.1.yaml"], "").unwrap();
-    until("its pod", || app.pods().len() == 1);
-    let state = |app: &App| (app.config(), app.generation(), app.pods());
-    let before = state(&app);
-    for _ in 0..2 {
-        app.start_operator();
-        app.await_reason(POLICY, "RolledOut");
-        app.let_operator_catch_up();
-        assert_eq!(state(&app), before);
-    }
-    assert!(app.get("ConfigMap", POLICY)["data"]["odrl-probe.sh"].is_string());
 }

@@ -22,6 +22,7 @@ pub fn collection(kind: &str, namespace: &str) -> String {
     let root = match kind {
         "OdrlPolicy" => "apis/odrl-operator.dev/v1alpha1",
         "Deployment" | "StatefulSet" | "DaemonSet" | "ReplicaSet" => "apis/apps/v1",
+        "EndpointSlice" => "apis/discovery.k8s.io/v1",
         "Lease" => "apis/coordination.k8s.io/v1",
         "CustomResourceDefinition" => "apis/apiextensions.k8s.io/v1",
         _ if kind.starts_with("Validating") || kind.starts_with("Mutating") => "apis/admissionregistration.k8s.io/v1",

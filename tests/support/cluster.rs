@@ -14,10 +14,15 @@ use super::{eventually, project_file};
 
 const CONTROLLERS: &str =
     "deployment,replicaset,statefulset,daemonset,garbagecollector,namespace,serviceaccount,clusterrole-aggregation";
+const CONTROLLERS_FOR_REAL_NODES: &str =
+    "endpoint,endpointslice,nodelifecycle,root-ca-cert-publisher,persistentvolume-binder,pvc-protection";
+
+/// Where pods look for the API server. No kube-proxy runs, so it really listens there.
+pub const API_SERVICE: &str = "10.96.0.1";
 
 /// Fields are dropped in this order.
 pub struct Cluster {
-    pub node: Node,
+    stand_in: Option<Node>,
     pub api: Api,
     controller_manager: Mutex<Option<Process>>,
     api_server: Mutex<Option<Process>>,
@@ -30,6 +35,14 @@ pub struct Files {
     pub scratch: Scratch,
     pub api_port: u16,
     etcd_url: String,
+    nodes: Nodes,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Nodes {
+    StandIn,
+    /// The caller joins one. It must have put [`API_SERVICE`] on loopback, in a network namespace of its own.
+    Real,
 }
 
 /// The folder with the cluster's programs. The Makefile names another for other versions.
@@ -44,7 +57,7 @@ pub fn program(name: &str) -> Command {
 }
 
 impl Files {
-    fn new(etcd_url: String) -> Self {
+    fn new(etcd_url: String, nodes: Nodes) -> Self {
         let scratch = Scratch::new();
         let secret =
             KeyPair::generate().unwrap().der_bytes().iter().map(|byte| format!("{byte:02x}")).collect::<String>();
@@ -56,7 +69,8 @@ impl Files {
         let rules = json!([{ "level": "None", "users": ["admin", "system:apiserver"] }, { "level": "Metadata" }]);
         let audit = json!({ "apiVersion": "audit.k8s.io/v1", "kind": "Policy", "omitStages": ["RequestReceived"], "rules": rules });
         scratch.write("audit.json", audit.to_string());
-        let files = Self { scratch, api_port: free_port(), etcd_url };
+        let api_port = if nodes == Nodes::Real { 443 } else { free_port() };
+        let files = Self { scratch, api_port, etcd_url, nodes };
         for user in ["admin", "operator"] {
             files.write_kubeconfig(user, &format!("{user}{secret}"));
         }
@@ -68,9 +82,17 @@ impl Files {
         self.scratch.join(&format!("{user}.kubeconfig"))
     }
 
+    fn api_host(&self) -> &'static str {
+        if self.nodes == Nodes::Real { API_SERVICE } else { "127.0.0.1" }
+    }
+
+    pub fn certificate(&self) -> PathBuf {
+        self.scratch.join("certs/apiserver.crt")
+    }
+
     pub fn write_kubeconfig(&self, user: &str, token: &str) -> PathBuf {
-        let server = format!("https://127.0.0.1:{}", self.api_port);
-        let cluster = json!({ "server": server, "certificate-authority": self.scratch.join("certs/apiserver.crt") });
+        let server = format!("https://{}:{}", self.api_host(), self.api_port);
+        let cluster = json!({ "server": server, "certificate-authority": self.certificate() });
         let config = json!({
             "apiVersion": "v1", "kind": "Config", "current-context": "local",
             "clusters": [{ "name": "local", "cluster": cluster }],
@@ -83,12 +105,13 @@ impl Files {
     fn start_api_server(&self) -> (Process, Api) {
         // Each cluster has Service addresses of its own, so that operators can listen there on the same ports.
         let [high, low] = self.api_port.to_be_bytes();
+        let services = if self.nodes == Nodes::Real { API_SERVICE.to_owned() } else { format!("127.{high}.{low}.0") };
         let mut command = program("kube-apiserver");
         command.current_dir(self.scratch.join("")).args([
             &format!("--etcd-servers={}", self.etcd_url),
             &format!("--secure-port={}", self.api_port),
-            "--bind-address=127.0.0.1",
-            "--advertise-address=127.0.0.1",
+            &format!("--bind-address={}", self.api_host()),
+            &format!("--advertise-address={}", self.api_host()),
             "--endpoint-reconciler-type=none",
             "--cert-dir=certs",
             "--token-auth-file=tokens.csv",
@@ -96,7 +119,9 @@ impl Files {
             "--service-account-issuer=https://localhost",
             "--service-account-key-file=accounts.pub",
             "--service-account-signing-key-file=accounts.key",
-            &format!("--service-cluster-ip-range=127.{high}.{low}.0/24"),
+            &format!("--service-cluster-ip-range={services}/24"),
+            // A webhook is then called at its pod's address, and not at its Service's.
+            &format!("--enable-aggregator-routing={}", self.nodes == Nodes::Real),
             "--enable-admission-plugins=OwnerReferencesPermissionEnforcement",
             "--audit-policy-file=audit.json",
             "--audit-log-path=audit.log",
@@ -115,6 +140,9 @@ impl Files {
     fn start_controller_manager(&self) -> Process {
         let mut command = program("kube-controller-manager");
         command.arg("--kubeconfig").arg(self.kubeconfig("admin")).args(["--controllers", CONTROLLERS]);
+        if self.nodes == Nodes::Real {
+            command.args(["--controllers", CONTROLLERS_FOR_REAL_NODES]).arg("--root-ca-file").arg(self.certificate());
+        }
         command.args(["--secure-port=0", "--leader-elect=false", "--kube-api-qps=1000", "--kube-api-burst=2000"]);
         Process::start(&mut command, &self.scratch.join("kube-controller-manager.log"))
     }
@@ -122,8 +150,12 @@ impl Files {
 
 impl Cluster {
     pub fn start() -> Self {
+        Self::start_for(Nodes::StandIn)
+    }
+
+    pub fn start_for(nodes: Nodes) -> Self {
         let [client, peer] = [(); 2].map(|()| format!("http://127.0.0.1:{}", free_port()));
-        let files = Files::new(client.clone());
+        let files = Files::new(client.clone(), nodes);
         let mut command = program("etcd");
         command.arg("--data-dir").arg(files.scratch.join("etcd")).arg("--unsafe-no-fsync");
         command.args([
@@ -138,7 +170,7 @@ impl Cluster {
         let etcd = Process::start(&mut command, &files.scratch.join("etcd.log"));
         let (api_server, api) = files.start_api_server();
         Self {
-            node: Node::start(&api),
+            stand_in: (nodes == Nodes::StandIn).then(|| Node::start(&api)),
             api,
             controller_manager: Mutex::default(),
             api_server: Mutex::new(Some(api_server)),
@@ -154,6 +186,10 @@ impl Cluster {
         cluster.await_crd();
         cluster.start_controllers();
         cluster
+    }
+
+    pub fn node(&self) -> &Node {
+        self.stand_in.as_ref().expect("a stand-in node")
     }
 
     pub fn await_crd(&self) {

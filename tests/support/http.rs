@@ -1,12 +1,16 @@
-//! Reads the operator's probes and metrics.
+//! Reads the operator's probes and metrics, and a pod's answer.
 
 use std::io::{Read, Write};
-use std::net::TcpStream;
+use std::net::{SocketAddr, TcpStream};
+use std::time::Duration;
 
 /// The body, if the status is 200.
 pub fn get(host: &str, port: u16, path: &str) -> Result<String, String> {
     let mut response = String::new();
-    let exchange = TcpStream::connect((host, port)).and_then(|mut stream| {
+    // A pod that has gone does not even refuse.
+    let address = SocketAddr::new(host.parse().unwrap(), port);
+    let exchange = TcpStream::connect_timeout(&address, Duration::from_secs(2)).and_then(|mut stream| {
+        stream.set_read_timeout(Some(Duration::from_secs(30)))?;
         stream.write_all(format!("GET {path} HTTP/1.0\r\n\r\n").as_bytes())?;
         stream.read_to_string(&mut response)
     });

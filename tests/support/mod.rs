@@ -12,16 +12,20 @@ pub mod relay;
 mod sandbox;
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 pub fn project_file(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// How long [`eventually`] waits. An emulated node needs more.
+pub static PATIENCE_SECONDS: AtomicU64 = AtomicU64::new(120);
+
 /// Polls until `check` gives a value. The deadline only ends a run that has gone wrong.
 #[track_caller]
 pub fn eventually<T>(mut check: impl FnMut() -> Result<T, String>) -> T {
-    let deadline = Instant::now() + Duration::from_secs(120);
+    let deadline = Instant::now() + Duration::from_secs(PATIENCE_SECONDS.load(Ordering::Relaxed));
     loop {
         match check() {
             Ok(value) => return value,

@@ -1,6 +1,7 @@
 //! Plays the kubelet and the scheduler: binds pods, starts them, and finishes deleting them. No container runs.
 //!
-//! A pod with a startup command gets a [`Sandbox`], and is ready once that command passes. Any other is ready at once.
+//! A pod whose probes run a command gets a [`Sandbox`], and is ready once they pass. Any other is ready at once.
+//! `tests/node` holds a real kubelet to what this one does.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
@@ -16,7 +17,9 @@ use tokio::task::JoinHandle;
 use super::api::{Api, JSON, MERGE, RUNTIME, path};
 use super::sandbox::Sandbox;
 
-const NAME: &str = "stand-in";
+pub const NAME: &str = "stand-in";
+/// How long a kubelet's wrong word on a container stands.
+const MOMENT: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Hold {
@@ -24,6 +27,18 @@ pub enum Hold {
     Unready,
     /// Deleted pods do not go away.
     Terminating,
+    /// Servers that start do not get to the end of their config.
+    BrokenConfig,
+    /// Servers do not listen.
+    ClosedPort,
+}
+
+/// The feature gate `ChangeContainerStatusOnKubeletRestart`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gate {
+    Off,
+    /// As every kubelet before 1.35 behaves.
+    On,
 }
 
 pub struct Node {
@@ -44,8 +59,16 @@ struct ProbedPod {
     pod: Value,
     sandbox: Sandbox,
     is_running: bool,
-    /// Whether the API server was last told that it has started.
-    reported: Option<bool>,
+    state: ContainerState,
+    /// What the API server was last told.
+    reported: Option<ContainerState>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct ContainerState {
+    restarts: u32,
+    started: bool,
+    ready: bool,
 }
 
 fn field<'a>(pod: &'a Value, name: &str) -> &'a str {
@@ -85,7 +108,7 @@ impl Node {
         ));
         let prober = Arc::downgrade(&kubelet);
         std::thread::spawn(move || {
-            while prober.upgrade().inspect(|kubelet| kubelet.probe_all()).is_some() {
+            while prober.upgrade().inspect(|kubelet| kubelet.probe_unready()).is_some() {
                 std::thread::sleep(Duration::from_millis(200));
             }
         });
@@ -94,6 +117,7 @@ impl Node {
 
     pub fn hold(&self, namespace: &str, hold: Hold) {
         self.kubelet.holds.lock().unwrap().insert((namespace.to_owned(), hold));
+        self.kubelet.in_namespace(namespace, |probed| self.kubelet.probe(probed));
     }
 
     pub fn release(&self, namespace: &str, hold: Hold) {
@@ -110,12 +134,39 @@ impl Node {
     /// Volumes get the current ConfigMap again, and probes run on those. Servers keep what they have loaded.
     pub fn catch_up(&self, namespace: &str) {
         self.kubelet.stale_copies.lock().unwrap().remove(namespace);
-        self.kubelet.probe_all();
+        self.kubelet.in_namespace(namespace, |probed| self.kubelet.probe(probed));
     }
 
     pub fn restart_container(&self, uid: &str) {
-        self.kubelet.probed_pods.lock().unwrap().get_mut(uid).unwrap().is_running = false;
-        self.kubelet.probe_all();
+        let mut pods = self.kubelet.probed_pods.lock().unwrap();
+        let probed = pods.get_mut(uid).unwrap();
+        probed.state.started = false;
+        self.kubelet.restart(probed);
+    }
+
+    /// The new container is taken to have started, as the old one had, until its startup probe first runs.
+    pub fn restart_for_liveness(&self, namespace: &str) {
+        self.kubelet.in_namespace(namespace, |probed| {
+            self.kubelet.restart(probed);
+            std::thread::sleep(MOMENT);
+            probed.state.started = false;
+            self.kubelet.probe(probed);
+        });
+    }
+
+    /// The kubelet's first status comes before it has any probe, so every container has started.
+    pub fn restart_kubelet(&self, namespace: &str, gate: Gate) {
+        self.kubelet.in_namespace(namespace, |probed| {
+            probed.state.started = true;
+            if gate == Gate::On {
+                for is_up in [true, false] {
+                    (probed.state.started, probed.state.ready) = (is_up, is_up);
+                    self.kubelet.report_change(probed);
+                    std::thread::sleep(MOMENT);
+                }
+            }
+            self.kubelet.probe(probed);
+        });
     }
 
     /// The revision that a probed pod's server has loaded.
@@ -150,10 +201,11 @@ impl Kubelet {
             let _ = self.api.send("POST", &format!("{}/binding", url(&pod)), JSON, &binding).await;
         } else if pod["status"]["phase"] == "Pending" && !self.is_held(&pod, Hold::Unready) {
             let Some(sandbox) = Sandbox::new(&pod) else {
-                let _ = self.report(&pod, true).await;
+                let _ = self.report(&pod, ContainerState { restarts: 0, started: true, ready: true }).await;
                 return;
             };
-            let probed = ProbedPod { pod, sandbox, is_running: false, reported: None };
+            let probed =
+                ProbedPod { pod, sandbox, is_running: false, state: ContainerState::default(), reported: None };
             self.with_probed_pods(|pods| _ = pods.entry(uid).or_insert(probed)).await;
         }
     }
@@ -164,12 +216,15 @@ impl Kubelet {
         let _ = tokio::task::spawn_blocking(move || change(&mut kubelet.probed_pods.lock().unwrap())).await;
     }
 
-    async fn report(&self, pod: &Value, started: bool) -> kube::Result<Value> {
-        let status = if started { "True" } else { "False" };
+    async fn report(&self, pod: &Value, state: ContainerState) -> kube::Result<Value> {
+        let status = if state.ready { "True" } else { "False" };
         let ready = json!({ "type": "Ready", "status": status, "lastTransitionTime": Timestamp::now().to_string() });
-        let containers = pod["spec"]["containers"].as_array().unwrap().iter();
-        let running = containers
-            .map(|it| json!({ "name": it["name"], "started": started, "ready": started, "state": { "running": {} } }));
+        let running = pod["spec"]["containers"].as_array().unwrap().iter().enumerate().map(|(index, container)| {
+            json!({
+                "name": container["name"], "containerID": format!("{NAME}://{}-{index}-{}", field(pod, "uid"), state.restarts),
+                "restartCount": state.restarts, "started": state.started, "ready": state.ready, "state": { "running": {} },
+            })
+        });
         let status =
             json!({ "phase": "Running", "conditions": [ready], "containerStatuses": running.collect::<Value>() });
         let patch = json!({ "metadata": { "uid": field(pod, "uid") }, "status": status });
@@ -183,19 +238,42 @@ impl Kubelet {
             .unwrap_or_default()
     }
 
-    fn probe_all(&self) {
+    fn in_namespace(&self, namespace: &str, act: impl FnMut(&mut ProbedPod)) {
         let mut pods = self.probed_pods.lock().unwrap();
-        for probed in pods.values_mut().filter(|it| !(it.is_running && it.reported == Some(true))) {
-            if probed.sandbox.mount(|name| self.config_map(field(&probed.pod, "namespace"), name)).is_none() {
-                continue;
-            }
-            if !std::mem::replace(&mut probed.is_running, true) {
-                probed.sandbox.start_server();
-            }
-            let started = probed.sandbox.passes_probe();
-            if probed.reported != Some(started) && RUNTIME.block_on(self.report(&probed.pod, started)).is_ok() {
-                probed.reported = Some(started);
-            }
+        pods.values_mut().filter(|probed| field(&probed.pod, "namespace") == namespace).for_each(act);
+    }
+
+    /// A ready pod is probed again only when a test changes something, since each probe takes processes.
+    fn probe_unready(&self) {
+        let mut pods = self.probed_pods.lock().unwrap();
+        let is_settled =
+            |probed: &ProbedPod| probed.is_running && probed.state.ready && probed.reported == Some(probed.state);
+        pods.values_mut().filter(|probed| !is_settled(probed)).for_each(|probed| self.probe(probed));
+    }
+
+    fn restart(&self, probed: &mut ProbedPod) {
+        probed.is_running = false;
+        probed.state.restarts += 1;
+        self.probe(probed);
+    }
+
+    fn probe(&self, probed: &mut ProbedPod) {
+        let ProbedPod { pod, sandbox, is_running, state, .. } = probed;
+        if sandbox.mount(*is_running, |name| self.config_map(field(pod, "namespace"), name)).is_none() {
+            return;
+        }
+        if !std::mem::replace(is_running, true) {
+            sandbox.start_server(self.is_held(pod, Hold::BrokenConfig));
+        }
+        sandbox.set_port(!self.is_held(pod, Hold::ClosedPort));
+        state.started = state.started || sandbox.passes("startupProbe");
+        state.ready = state.started && sandbox.passes("readinessProbe");
+        self.report_change(probed);
+    }
+
+    fn report_change(&self, probed: &mut ProbedPod) {
+        if probed.reported != Some(probed.state) && RUNTIME.block_on(self.report(&probed.pod, probed.state)).is_ok() {
+            probed.reported = Some(probed.state);
         }
     }
 }

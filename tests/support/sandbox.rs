@@ -1,4 +1,4 @@
-//! A folder that stands for a container: its volumes, what sparql-parser's start leaves in it, and its probe.
+//! A folder that stands for a container: its volumes, what sparql-parser's start leaves in it, and its probes.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -7,6 +7,7 @@ use std::process::Command;
 use serde_json::Value;
 
 const MARKER: &str = "/tmp/odrl-policy-loaded";
+const SOCKETS: &str = "/proc/net/tcp";
 
 pub struct Sandbox {
     root: tempfile::TempDir,
@@ -28,9 +29,11 @@ fn quoted_after<'a>(text: &'a str, start: &str) -> Option<&'a str> {
 }
 
 impl Sandbox {
-    /// For the first container with a startup command, if there is one.
+    /// For the first container with a probe that runs a command, if there is one.
     pub fn new(pod: &Value) -> Option<Self> {
-        let container = list(&pod["spec"]["containers"]).find(|it| it["startupProbe"]["exec"].is_object())?.clone();
+        let is_probed =
+            |it: &&Value| it["startupProbe"]["exec"].is_object() || it["readinessProbe"]["exec"].is_object();
+        let container = list(&pod["spec"]["containers"]).find(is_probed)?.clone();
         Some(Self {
             root: tempfile::Builder::new().prefix("odrl-pod-").tempdir().unwrap(),
             pod: pod.clone(),
@@ -49,8 +52,10 @@ impl Sandbox {
     }
 
     /// Fails while a ConfigMap or one of its keys is missing. `config_map` gives null for one that does not exist.
-    pub fn mount(&self, config_map: impl Fn(&str) -> Value) -> Option<()> {
-        let mut mounts: Vec<_> = list(&self.container["volumeMounts"]).collect();
+    /// A `subPath` mount stays as it is while the container runs.
+    pub fn mount(&self, is_running: bool, config_map: impl Fn(&str) -> Value) -> Option<()> {
+        let mounts = list(&self.container["volumeMounts"]);
+        let mut mounts: Vec<_> = mounts.filter(|mount| !is_running || mount["subPath"].is_null()).collect();
         mounts.sort_by_key(|mount| text(&mount["mountPath"]).len());
         for mount in mounts {
             let volume = list(&self.pod["spec"]["volumes"]).find(|volume| volume["name"] == mount["name"])?;
@@ -91,14 +96,14 @@ impl Sandbox {
         Some(files)
     }
 
-    /// As the image does: copies the config, and reaches its last form unless a file that it loads is missing.
-    pub fn start_server(&self) {
-        let _ = std::fs::remove_file(self.path(MARKER));
+    /// As the image does: copies the config, and reaches its last form unless it breaks off or lacks an include.
+    pub fn start_server(&self, breaks_off: bool) {
+        let _ = std::fs::remove_dir_all(self.path("/tmp"));
         let config = std::fs::read_to_string(self.path("/config/config.lisp")).unwrap_or_default();
         self.write("/app/config/config.lisp", &config);
         let has_includes =
             config.lines().filter_map(|line| quoted_after(line, "(load \"")).all(|it| self.path(it).exists());
-        if let Some(revision) = quoted_after(&config, "(write-line \"").filter(|_| has_includes) {
+        if let Some(revision) = quoted_after(&config, "(write-line \"").filter(|_| has_includes && !breaks_off) {
             self.write(MARKER, &format!("{revision}\n"));
         }
     }
@@ -107,11 +112,18 @@ impl Sandbox {
         Some(std::fs::read_to_string(self.path(MARKER)).ok()?.trim().to_owned())
     }
 
-    /// Runs the pod's own command, with its absolute paths moved into the folder.
-    pub fn passes_probe(&self) -> bool {
-        let mut words = list(&self.container["startupProbe"]["exec"]["command"]).map(text);
-        let mut command = Command::new(words.next().unwrap());
-        command.args(words.map(|word| if word.starts_with('/') { self.path(word) } else { word.into() }));
-        command.output().unwrap().status.success()
+    pub fn set_port(&self, is_open: bool) {
+        self.write(SOCKETS, if is_open { "   0: 00000000:22BA 00000000:0000 0A 00000000:00000000\n" } else { "" });
+    }
+
+    /// Runs the pod's own command, with its absolute paths moved into the folder. Any other probe is one of the port.
+    pub fn passes(&self, probe: &str) -> bool {
+        let probe = &self.container[probe];
+        let mut words = list(&probe["exec"]["command"]).map(text);
+        let Some(program) = words.next() else {
+            return probe.is_null() || !std::fs::read(self.path(SOCKETS)).unwrap().is_empty();
+        };
+        let arguments = words.map(|word| if word.starts_with('/') { self.path(word) } else { word.into() });
+        Command::new(program).args(arguments).output().unwrap().status.success()
     }
 }
