@@ -1,4 +1,4 @@
-.PHONY: demo cluster test test-alerts test-flux test-sbcl bench lint generate cluster-tools flux-tools helm demo-build
+.PHONY: demo cluster test test-alerts test-flux test-node test-sbcl bench lint generate cluster-tools flux-tools helm demo-build
 
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 OPERATOR := $(TARGET)/debug/odrl-operator
@@ -27,13 +27,17 @@ test-sbcl:
 test-flux: flux-tools
 	cargo test --locked --test flux -- --test-threads=2
 
+test-node:
+	@tests/node/run
+
 bench: cluster-tools
 	cargo bench --locked
 
 lint: helm
 	cargo fmt --check
-	cargo clippy --locked --all-targets --test cluster --test flux -- -D warnings
+	cargo clippy --locked --all-targets --test cluster --test flux --test node -- -D warnings
 	shellcheck src/probe/*.sh .ci/run deploy/generate tests/alerts/run tests/cluster-tools/build
+	shellcheck tests/node/run $(addprefix tests/node/guest/,build init initrd-init server)
 	yamllint --strict .
 	actionlint .github/workflows/*.yaml deploy/github/*.yaml
 	hadolint Dockerfile
