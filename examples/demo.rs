@@ -32,7 +32,7 @@ fn main() {
 
     step("Starting a Kubernetes control plane on loopback, with the CRD and the operator");
     println!(
-        "The API server and the controllers are real. A stand-in plays the node, so no container runs; the startup probe does."
+        "The API server and the controllers are real. A stand-in plays the node, so no container runs; the probes do."
     );
     let cluster = Cluster::start_with_crd();
     let _operator = cluster.operator(binary, &[]);
