@@ -41,7 +41,14 @@ fn qemu() -> Command {
     let mut command = Command::new("qemu-system-x86_64");
     command.current_dir(PathBuf::from(files)).args(["-nodefaults", "-nographic", "-no-reboot", "-serial", "stdio"]);
     command.args(["-accel", "tcg,thread=multi", "-smp", "2", "-m", "3072", "-device", "virtio-rng-pci"]);
-    command.args(["-kernel", "vmlinuz", "-initrd", "initrd.cpio", "-append", "console=ttyS0 quiet panic=-1"]);
+    command.args([
+        "-kernel",
+        "vmlinuz",
+        "-initrd",
+        "initrd.cpio",
+        "-append",
+        "console=ttyS0 quiet mitigations=off panic=-1",
+    ]);
     command.args(["-drive", "file=disk,format=raw,if=virtio,cache=unsafe"]);
     command.args(["-nic", "tap,ifname=node,script=no,downscript=no,model=virtio-net-pci"]);
     command
