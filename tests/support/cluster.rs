@@ -170,7 +170,7 @@ impl Cluster {
         let etcd = Process::start(&mut command, &files.scratch.join("etcd.log"));
         let (api_server, api) = files.start_api_server();
         Self {
-            stand_in: (nodes == Nodes::StandIn).then(|| Node::start(&api)),
+            stand_in: (nodes == Nodes::StandIn).then(|| Node::start(&api, files.scratch.join(""))),
             api,
             controller_manager: Mutex::default(),
             api_server: Mutex::new(Some(api_server)),

@@ -4,6 +4,7 @@
 //! `tests/node` holds a real kubelet to what this one does.
 
 use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -48,6 +49,7 @@ pub struct Node {
 
 struct Kubelet {
     api: Api,
+    folder: PathBuf,
     holds: Mutex<HashSet<(String, Hold)>>,
     /// By namespace: a ConfigMap that volumes get in place of the current one.
     stale_copies: Mutex<HashMap<String, Value>>,
@@ -80,11 +82,13 @@ fn url(pod: &Value) -> String {
 }
 
 impl Node {
-    pub fn start(api: &Api) -> Self {
+    /// Pods get their files in `folder`.
+    pub fn start(api: &Api, folder: PathBuf) -> Self {
         api.create("", &json!({ "apiVersion": "v1", "kind": "Node", "metadata": { "name": NAME } }));
         api.merge(&path("Node", "", NAME), &json!({ "spec": { "taints": null } }));
         let kubelet = Arc::new(Kubelet {
             api: api.clone(),
+            folder,
             holds: Mutex::default(),
             stale_copies: Mutex::default(),
             probed_pods: Mutex::default(),
@@ -200,7 +204,7 @@ impl Kubelet {
             let binding = json!({ "metadata": { "name": field(&pod, "name") }, "target": { "name": NAME } });
             let _ = self.api.send("POST", &format!("{}/binding", url(&pod)), JSON, &binding).await;
         } else if pod["status"]["phase"] == "Pending" && !self.is_held(&pod, Hold::Unready) {
-            let Some(sandbox) = Sandbox::new(&pod) else {
+            let Some(sandbox) = Sandbox::new(&pod, &self.folder) else {
                 let _ = self.report(&pod, ContainerState { restarts: 0, started: true, ready: true }).await;
                 return;
             };

@@ -1,7 +1,7 @@
 //! A folder that stands for a container: its volumes, what sparql-parser's start leaves in it, and its probes.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde_json::Value;
@@ -30,12 +30,12 @@ fn quoted_after<'a>(text: &'a str, start: &str) -> Option<&'a str> {
 
 impl Sandbox {
     /// For the first container with a probe that runs a command, if there is one.
-    pub fn new(pod: &Value) -> Option<Self> {
+    pub fn new(pod: &Value, folder: &Path) -> Option<Self> {
         let is_probed =
             |it: &&Value| it["startupProbe"]["exec"].is_object() || it["readinessProbe"]["exec"].is_object();
         let container = list(&pod["spec"]["containers"]).find(is_probed)?.clone();
         Some(Self {
-            root: tempfile::Builder::new().prefix("odrl-pod-").tempdir().unwrap(),
+            root: tempfile::Builder::new().prefix("pod-").tempdir_in(folder).unwrap(),
             pod: pod.clone(),
             container,
         })
