@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use crate::call::{Called, EXAMPLE, call};
+use crate::call::{Called, call};
 
 const CONFIG: &str = r#"(define-prefixes :ex "http://e/")
 (type-cache::add-type-for-prefix "http://e/notes/" "http://e/Note")
@@ -94,17 +94,6 @@ fn values_that_the_server_cannot_use_fail_the_request() {
         CONFIG.replace("{ <SESSION_ID> <http://e/desk> ?desk }", "{ OPTIONAL { <SESSION_ID> <http://e/none> ?desk } }");
     let called = ask(&unbound, DATA, &["read", "--session", "ex:s"]);
     assert!(called.code == 1 && called.out.contains("leaves a parameter without a value"), "{called:?}");
-}
-
-#[test]
-fn the_text_names_the_graph_the_rule_and_its_line_in_the_manifest() {
-    let called = call(&["can", EXAMPLE, "insert", ":1 a lib:Loan", "--group", "staff=ghent"], "");
-    let line = crate::call::read(EXAMPLE).lines().position(|line| line.contains(":lend a")).unwrap() + 1;
-    let expected = format!(
-        "yes - :1 a lib:Loan belongs in http://mu.semte.ch/graphs/organizations/ghent, as staff, by :lend \
-        ({EXAMPLE}:{line}) The caller's groups: public, staff=ghent."
-    );
-    assert_eq!(called.out.split_whitespace().collect::<Vec<_>>().join(" "), expected);
 }
 
 #[test]

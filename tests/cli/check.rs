@@ -11,23 +11,6 @@ fn line_of(text: &str, needle: &str) -> usize {
 }
 
 #[test]
-fn a_diagnostic_quotes_the_line_and_says_what_would_happen_and_how_to_mend_it() {
-    let expected = r#"error[misspelt-term]: ex:staff has ext:definedby, which is not a known term
-  --> <stdin>:16:3
-   |
-16 |   ext:definedby "…" .
-   |   ^^^^^^^^^^^^^
-   |
-   = note: without a query, the group would be everyone
-   = help: did you mean ext:definedBy?
-
-1 policy, 1 error, 0 warnings
-"#;
-    let policy = misspelt().replace(misspelt().lines().nth(15).unwrap(), "  ext:definedby \"…\" .");
-    assert_eq!(call(&["check", "-"], policy).err, expected);
-}
-
-#[test]
 fn warnings_fail_only_when_denied_and_can_be_allowed() {
     let status = |args: &[&str], input: &str| call(&[&["check", "-"], args].concat(), input).code;
     assert_eq!(status(&[], SMALLEST), 0);

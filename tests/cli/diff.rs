@@ -127,17 +127,6 @@ fn writes_are_followed_by_predicate_and_by_group() {
 }
 
 #[test]
-fn settings_are_compared() {
-    assert_eq!(
-        changes(&clean(), &manifest("a", &clean(), "  server: { logDeltas: true, deltaTargets: ['http://out/'] }")),
-        [
-            "unknown setting: the setting deltaTargets changes [added: http://out/]",
-            "other setting: the setting logDeltas changes from false to true []",
-        ]
-    );
-}
-
-#[test]
 fn users_text_stays_text_in_markdown() {
     let name = r#"ex:staff ext:groupName "`@team <b>\n# x" ."#;
     let new = clean().replace("SELECT", "SELECT # ```\n") + name;

@@ -1,6 +1,4 @@
-use serde_json::{Value, json};
-
-use crate::call::{EXAMPLE, call, clean};
+use crate::call::{call, clean};
 
 fn explain(policy: &str, args: &[&str]) -> String {
     let called = call(&[&["explain", "-"], args].concat(), policy);
@@ -13,25 +11,6 @@ fn shared_iri() -> String {
     clean()
         + "ex:policy odrl:permission [ odrl:action odrl:read ; odrl:assignee [ a odrl:PartyCollection ; vcard:fn 'public' ] ;
           odrl:target [ vcard:fn 'books' ; ext:graphPrefix <http://library.example/graphs/loans> ] ] ."
-}
-
-#[test]
-fn the_table_shows_reads_that_come_through_a_shared_iri() {
-    let table = "\
-Graph  public  staff
------  ------  ----------
-books  read    (read)
-loans  (read)  read write
-";
-    let shown = explain(&shared_iri(), &[]);
-    assert!(shown.contains(table) && shown.contains("Reading covers the whole graph"), "{shown}");
-}
-
-#[test]
-fn scopes_have_tables_of_their_own() {
-    let shown = call(&["explain", EXAMPLE, "--format", "markdown"], "").out;
-    let scoped = "### Scope `http://library.example/services/reminders`\n\n| Graph | `public` |\n| --- | --- |\n| `outbox` | read write |\n";
-    assert!(shown.contains(scoped) && shown.contains("| `loans` | - | read write |\n\n"), "{shown}");
 }
 
 #[test]
@@ -66,14 +45,6 @@ fn the_detail_names_the_graph_that_gets_a_write_first() {
         clean() + "ex:rule odrl:target ex:a . ex:a vcard:fn 'a' ; ext:graphPrefix ex:a . ex:loan odrl:partOf ex:a .";
     assert!(explain(&policy, &["--graph", "loans"]).contains("a triple that also fits a goes there instead"));
     assert!(!explain(&policy, &["--graph", "a"]).contains("instead"));
-}
-
-#[test]
-fn json_holds_the_whole_acl() {
-    let shown: Value = serde_json::from_str(&explain(&clean(), &["--format", "json"])).unwrap();
-    assert_eq!(shown["groups"][0]["grants"], json!([{ "graph": "loans", "read": true, "write": true, "scopes": [] }]));
-    let shape = json!({ "class": "http://library.example/Loan", "inverse": false, "predicate": null, "except": [] });
-    assert_eq!(shown["graphs"][0]["writable"], json!([shape]));
 }
 
 #[test]

@@ -21,6 +21,7 @@ mod limits;
 mod lisp;
 mod manifest;
 mod manual;
+mod outputs;
 mod queries;
 mod savings;
 mod shapes;

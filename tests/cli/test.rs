@@ -84,23 +84,6 @@ fn a_test_that_is_not_understood_fails_on_its_line() {
 }
 
 #[test]
-fn coverage_names_groups_and_rules_on_the_policys_lines() {
-    let tests = "callers: [{ name: a, can: [read: catalogue] }]";
-    let found = findings(&run(&read(EXAMPLE), tests, &["--coverage", "--format", "json"]));
-    let line = |text| read(EXAMPLE).lines().position(|line| line.contains(text)).unwrap() + 1;
-    let expected = [
-        (":lend a", "no test is allowed by :lend"),
-        (":remind a", "no test is allowed by :remind"),
-        ("fn \"staff\"", "no test has a caller in \"staff\""),
-    ];
-    assert_eq!(found.len(), expected.len());
-    for (found, (place, message)) in found.iter().zip(expected) {
-        assert!(found.starts_with(&format!("{} untested: {message}", line(place))), "{found}");
-    }
-    assert!(run(&read(EXAMPLE), tests, &["--coverage", "--format", "github"]).out.starts_with("::warning file="));
-}
-
-#[test]
 fn finding_no_test_is_trouble() {
     for paths in [&["docs"][..], &["deploy/example", "docs"], &["missing.test.yaml"]] {
         assert_eq!(call(&[&["test"], paths].concat(), "").code, 2, "{paths:?}");
