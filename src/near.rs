@@ -1,10 +1,47 @@
-//! Finds a near miss among many names, without comparing with each.
+//! Tells what a misspelt name was meant to be.
 
-use crate::text;
-
-/// The most slips that [`text::slips`] allows.
+/// The most slips that [`slips`] allows.
 const REACH: usize = 2;
 const TOO_FAR: u8 = REACH as u8 + 1;
+
+/// How many slips lie between what was written and what may have been meant, if few enough to be a typo.
+/// Another case or a plural counts as none.
+pub fn slips(written: &str, meant: &str) -> Option<usize> {
+    if written.len().abs_diff(meant.len()) > 2 || meant.len() > 100 {
+        return None;
+    }
+    let (written, meant) = (written.to_lowercase(), meant.to_lowercase());
+    if meant.strip_suffix('y').is_some_and(|stem| written.strip_suffix("ies") == Some(stem)) {
+        return Some(0);
+    }
+    let allowed = if meant.len() < 5 { 1 } else { 2 };
+    edits(&written, &meant, allowed)
+}
+
+/// The fewest insertions, deletions, replacements and swaps from one to the other, if `allowed` are enough.
+/// With so few, trying each takes linear time, where the usual table is quadratic.
+fn edits(one: &str, other: &str, allowed: usize) -> Option<usize> {
+    let shared = one.floor_char_boundary(one.bytes().zip(other.bytes()).take_while(|(a, b)| a == b).count());
+    let (one, other) = (one.get(shared..)?, other.get(shared..)?);
+    if one.is_empty() && other.is_empty() {
+        return Some(0);
+    }
+    let allowed = allowed.checked_sub(1)?;
+    let is_swap = one.chars().next() == other.chars().nth(1) && one.chars().nth(1) == other.chars().next();
+    let skips = [(1, 0), (0, 1), (1, 1)].into_iter().chain(is_swap.then_some((2, 2)));
+    let rests = skips.filter_map(|(ours, theirs)| edits(after(one, ours)?, after(other, theirs)?, allowed));
+    rests.min().map(|rest| rest + 1)
+}
+
+fn after(text: &str, characters: usize) -> Option<&str> {
+    let mut rest = text.chars();
+    (rest.by_ref().take(characters).count() == characters).then_some(rest.as_str())
+}
+
+pub fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let scored = candidates.into_iter().filter_map(|candidate| Some((slips(written, candidate)?, candidate)));
+    scored.min().map(|(_, candidate)| candidate)
+}
 
 /// Sorted, so that names with a common start share the work on it, and are passed over together.
 pub struct NearNames<T>(Vec<(Vec<char>, T)>);
@@ -50,7 +87,7 @@ impl<T> NearNames<T> {
                 continue;
             }
             let distance = (wanted.len() + REACH).checked_sub(name.len()).and_then(|at| bands.last()?.get(at));
-            if distance.is_some_and(|it| *it < TOO_FAR) && text::slips(written, &String::from_iter(name)).is_some() {
+            if distance.is_some_and(|it| *it < TOO_FAR) && slips(written, &String::from_iter(name)).is_some() {
                 return Some(value);
             }
             rest = after;
@@ -96,8 +133,24 @@ mod tests {
         ) {
             let index = NearNames::new(names.iter().map(|name| (name.as_str(), name)));
             let found = index.find(&written);
-            prop_assert_eq!(found.is_some(), text::closest(&written, names.iter().map(String::as_str)).is_some());
-            prop_assert!(found.is_none_or(|name| text::slips(&written, name).is_some()));
+            prop_assert_eq!(found.is_some(), closest(&written, names.iter().map(String::as_str)).is_some());
+            prop_assert!(found.is_none_or(|name| slips(&written, name).is_some()));
         }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(5000))]
+
+        #[test]
+        fn edits_agree_with_the_full_table(one in "[aéè]{0,6}", other in "[aéè]{0,6}") {
+            prop_assert_eq!(edits(&one, &other, 2), Some(strsim::osa_distance(&one, &other)).filter(|it| *it <= 2));
+        }
+    }
+
+    #[test]
+    fn the_closest_candidate_wins() {
+        assert_eq!(closest("stfaf", ["stuff", "staff"]), Some("staff"));
+        assert_eq!(closest("properties", ["property"]), Some("property"));
+        assert_eq!(closest("loans", ["members"]), None);
     }
 }

@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::access::guarantees::Guarantee;
-use crate::acl::{Acl, Origins};
-use crate::api::Server;
+use crate::acl::{Acl, Guarantee, Origins, Server};
 
 #[derive(Default)]
 pub struct Setup {

@@ -7,8 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::holdings::measured;
 use super::request::RDF_TYPE;
 use super::{Access, Permit, Place, Scope};
-use crate::acl::{Direction, Graph, Group, Predicates, Shape};
-use crate::api::TypeForPrefix;
+use crate::acl::{Direction, Graph, Group, Predicates, Shape, TypeForPrefix};
 use crate::sparql::Patterns;
 use crate::work::Allowance;
 

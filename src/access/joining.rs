@@ -8,8 +8,7 @@ use indexmap::IndexMap;
 
 use super::request::RDF_TYPE;
 use super::{Access, Permit, Place, PredicateSet, Writable};
-use crate::acl::{Direction, Graph, Group};
-use crate::api::TypeForPrefix;
+use crate::acl::{Direction, Graph, Group, TypeForPrefix};
 use crate::sparql::{Pattern, Patterns, Slot};
 use crate::work::Allowance;
 

@@ -13,6 +13,8 @@ mod properties;
 pub mod request;
 pub mod rivals;
 pub mod routes;
+#[cfg(test)]
+pub mod small_world;
 mod triples;
 
 use std::collections::BTreeMap;
@@ -22,7 +24,7 @@ pub use place::Place;
 use rustc_hash::FxHashMap;
 pub use triples::{PredicateSet, Writable};
 
-use crate::acl::{Acl, Grant, Graph, Group, Members};
+use crate::acl::{Acl, Grant, Graph, Group, Members, Origins, Right, Rule};
 
 /// `None` stands for requests without a scope.
 pub type Scope<'a> = Option<&'a str>;
@@ -55,6 +57,11 @@ impl<'a> Permit<'a> {
 
     pub fn graph_name(&self) -> &'a str {
         &self.grant.graph
+    }
+
+    /// The first rule that gives it this right.
+    pub fn rule<'o>(&self, right: Right, origins: &'o Origins) -> Option<&'o Rule> {
+        origins.first_rule(self.group_name(), self.graph_name(), self.scope, right)
     }
 
     pub fn place(&self) -> Place<'a> {

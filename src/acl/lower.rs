@@ -1,21 +1,21 @@
 //! From the ODRL model to the ACL.
 
 use super::grants::{self, MergedGrant};
-use super::{Acl, Grant, Graph, Group, Members, Origins, Predicates, Rights, Rule, Shape, Surroundings, warnings};
+use super::{Acl, Grant, Graph, Group, Members, Origins, Predicates, Rights, Rule, Shape};
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
-use crate::limits;
 use crate::odrl::{self, Asset, Collection, Policy};
 use crate::rdf::{self, vocab};
+use crate::{limits, work};
 
-/// Gives nothing for a policy with errors, but still adds its warnings.
+/// For a policy with errors, gives what could be read.
 pub fn lower(
     policy: &Policy,
+    grants: &[MergedGrant],
     source: &rdf::Graph,
-    around: Surroundings,
     report: &mut Report,
 ) -> Option<(Acl, Origins)> {
-    let grants = grants::merge(policy);
-    if let Some(excess) = excess(policy, &grants) {
+    report.charge(work_of_lowering(policy));
+    if let Some(excess) = excess(policy, grants) {
         report.add(Diagnostic::new(
             Code::LimitExceeded,
             Place::Whole,
@@ -23,7 +23,7 @@ pub fn lower(
         ));
         return None;
     }
-    let groups = grants::by_party(&grants).filter_map(|(party, grants)| {
+    let groups = grants::by_party(grants).filter_map(|(party, grants)| {
         let members = match &party.members {
             odrl::Members::Nobody => return None,
             odrl::Members::Everyone => Members::Everyone,
@@ -35,8 +35,7 @@ pub fn lower(
     });
     let graphs = policy.collections.iter().map(|it| (it.name.clone(), lower_graph(policy, it)));
     let acl = Acl { groups: groups.collect(), graphs: graphs.collect() };
-    warnings::check(&acl, around, policy, &grants, source, report);
-    (!report.has_errors()).then(|| (acl, origins(policy, source)))
+    Some((acl, origins(policy, source)))
 }
 
 fn origins(policy: &Policy, source: &rdf::Graph) -> Origins {
@@ -81,6 +80,27 @@ fn lower_graph(policy: &Policy, collection: &Collection) -> Graph {
     }
     let Collection { iri, delta, sparql, .. } = *collection;
     Graph { iri: iri.to_owned(), delta, sparql, shapes: shapes.into_iter().collect() }
+}
+
+/// Of multiplying the policy out, as far as the limits let it go.
+fn work_of_lowering(policy: &Policy) -> usize {
+    let (mut grants, mut shapes, mut bytes) = (0_usize, 0_usize, 0_usize);
+    for rule in &policy.rules {
+        let pairs = rule.assignees.len().saturating_mul(rule.targets.len());
+        let combinations = pairs.saturating_mul(rule.scopes.len().max(1)).min(limits::GRANTS);
+        grants += combinations;
+        bytes += combinations * rule.scopes.iter().map(|scope| scope.len()).max().unwrap_or_default();
+    }
+    for asset in policy.collections.iter().flat_map(|collection| policy.assets_of(collection)) {
+        let (predicates, predicate_bytes) = predicate_lengths(asset);
+        let class_bytes: usize = asset.classes.iter().flatten().map(|iri| iri.len()).sum();
+        shapes += asset.classes.len() * predicates;
+        bytes += asset.classes.len() * predicate_bytes + predicates * class_bytes;
+        if shapes > limits::SHAPES {
+            break;
+        }
+    }
+    grants.min(limits::GRANTS) * work::GRANT + shapes.min(limits::SHAPES) * work::SHAPE + bytes.min(limits::INPUT_BYTES)
 }
 
 /// Measures the ACL before it is built.

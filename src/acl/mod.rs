@@ -1,19 +1,22 @@
 //! What sparql-parser enforces: groups, graphs and the grants between them.
 
-mod grants;
-mod lower;
+pub mod grants;
+mod guarantee;
+pub mod lower;
 mod origins;
-mod warnings;
+mod server;
+pub mod variables;
+pub mod warnings;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-pub use lower::lower;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 pub use origins::{FileStarts, Origins, Rule};
 
-pub use warnings::Surroundings;
-
-use crate::api::Right;
-pub use crate::odrl::Direction;
+pub use guarantee::{Guarantee, Subject};
+pub use server::{Server, TypeForPrefix, UnwrittenDataAction, is_default, is_includable};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Acl {
@@ -65,6 +68,21 @@ impl Grant {
     /// `None` stands for requests without a scope.
     pub fn each_scope(&self) -> impl Iterator<Item = Option<&str>> {
         self.scopes.iter().map(|scope| Some(scope.as_str())).chain(self.scopes.is_empty().then_some(None))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize, JsonSchema)]
+pub enum Right {
+    Read,
+    Write,
+}
+
+impl Right {
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::Read => "read",
+            Self::Write => "write",
+        }
     }
 }
 
@@ -122,6 +140,13 @@ pub struct Shape {
     pub class: Option<String>,
     pub direction: Direction,
     pub predicates: Predicates,
+}
+
+/// Whether the resource of the class is the triple's subject or its object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Direction {
+    Outgoing,
+    Incoming,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

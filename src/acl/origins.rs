@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Rights;
-use crate::access::{Permit, Scope};
-use crate::api::Right;
+use super::{Right, Rights};
 use crate::rdf::Prefixes;
 
 /// A permission of a policy, or a `grant` form of a `config.lisp`.
@@ -62,26 +60,24 @@ impl Origins {
         }
     }
 
-    fn positions(&self, group: &str, graph: &str, scope: Scope, right: Right) -> impl Iterator<Item = usize> + use<'_> {
+    /// Among [`Self::rules`], of those that give this right.
+    pub fn positions(
+        &self,
+        group: &str,
+        graph: &str,
+        scope: Option<&str>,
+        right: Right,
+    ) -> impl Iterator<Item = usize> + use<'_> {
         let by_scope = self.granting.get(group).and_then(|graphs| graphs.get(graph));
         let all = by_scope.and_then(|by_scope| by_scope.get(scope.unwrap_or_default()));
         let gives = move |rule: &Rule| rule.rights.includes(right);
         all.into_iter().flatten().copied().filter(move |position| self.rules.get(*position).is_some_and(gives))
     }
 
-    pub fn first_rule(&self, group: &str, graph: &str, scope: Scope, right: Right) -> Option<&Rule> {
+    pub fn first_rule(&self, group: &str, graph: &str, scope: Option<&str>, right: Right) -> Option<&Rule> {
         self.positions(group, graph, scope, right)
             .filter_map(|position| self.rules.get(position))
             .min_by_key(|rule| rule.line)
-    }
-
-    /// The positions of the rules that give the permit this right.
-    pub fn rules_for(&self, permit: &Permit, right: Right) -> impl Iterator<Item = usize> {
-        self.positions(permit.group_name(), permit.graph_name(), permit.scope, right)
-    }
-
-    pub fn rule_for(&self, permit: &Permit, right: Right) -> Option<&Rule> {
-        self.first_rule(permit.group_name(), permit.graph_name(), permit.scope, right)
     }
 
     pub fn name_of(&self, rule: &Rule) -> Option<String> {

@@ -1,8 +1,9 @@
 //! The schema's rules, for manifests that never reach a cluster and for objects stored under another schema.
 
 use super::OdrlPolicySpec;
+use crate::acl::is_includable;
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
-use crate::{limits, text};
+use crate::{limits, near, text};
 
 pub fn validate(spec: &OdrlPolicySpec, report: &mut Report) {
     let server = &spec.server;
@@ -59,7 +60,7 @@ pub fn validate(spec: &OdrlPolicySpec, report: &mut Report) {
         refuse("configMapName".to_owned(), "is not a valid name", "use lower-case letters, digits, `-` and `.`");
     }
     for (index, name) in spec.allow_warnings.iter().enumerate().filter(|(_, it)| Code::warning_named(it).is_none()) {
-        let likely = text::closest(name, Code::warnings().map(Code::name));
+        let likely = near::closest(name, Code::warnings().map(Code::name));
         let help = likely.map_or("only warnings can be allowed".to_owned(), |code| format!("did you mean {code}?"));
         refuse(
             format!("allowWarnings[{index}]"),
@@ -72,14 +73,6 @@ pub fn validate(spec: &OdrlPolicySpec, report: &mut Report) {
 fn is_url(url: &str) -> bool {
     let rest = url.strip_prefix("http://").or(url.strip_prefix("https://"));
     rest.is_some_and(|rest| !rest.is_empty() && !rest.contains(|character: char| character.is_ascii_whitespace()))
-}
-
-pub fn is_includable(file: &str) -> bool {
-    file.starts_with(|first: char| first.is_ascii_alphanumeric() || first == '_')
-        && file.chars().all(|character| character.is_ascii_alphanumeric() || "._-".contains(character))
-        && file.ends_with(".lisp")
-        && file.len() <= 253
-        && file != "config.lisp"
 }
 
 /// A DNS subdomain, as Kubernetes wants for most names.

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use super::{Data, Unanswered, session, spend};
 use crate::access::request::Membership;
 use crate::acl::{Acl, Members};
-use crate::review::unknown;
+use crate::review::phrases::unknown;
 use crate::text::quoted;
 use crate::work::Allowance;
 

@@ -8,12 +8,12 @@ use super::question::{Answer, Question, Target};
 use crate::access::Permit;
 use crate::access::misses::Miss;
 use crate::access::request::{Held, Membership, RDF_TYPE, Triple};
-use crate::api::Right;
+use crate::acl::Right;
 use crate::rdf::Prefixes;
 use crate::review::document::{Block, Document, iri, name, plain};
 use crate::review::phrases::{class, graph_of, with_scope};
 use crate::setup::Setup;
-use crate::text;
+use crate::{near, text};
 
 const DID_YOU_MEAN: &str = "; did you mean";
 
@@ -29,7 +29,7 @@ pub fn groups_in_words<'m>(groups: impl IntoIterator<Item = &'m Membership>) -> 
 
 /// ":lend (policy.yaml:29)".
 fn rule_of(permit: &Permit, right: Right, setup @ Setup { origins, .. }: &Setup) -> String {
-    let Some(rule) = origins.rule_for(permit, right) else { return "a rule".to_owned() };
+    let Some(rule) = permit.rule(right, origins) else { return "a rule".to_owned() };
     let (file, line) = setup.locate(rule.line);
     format!("{} ({}:{})", origins.name_of(rule).map_or("the rule".to_owned(), |it| name(&it)), name(file), line)
 }
@@ -115,7 +115,7 @@ fn no_rule(answer: &Answer, triple: Option<&Triple>, setup: &Setup) -> String {
         _ => return "no rule lets anyone read".to_owned(),
     };
     let mut unknown = asked.iter().filter(|it| !known.contains(**it));
-    let likely = unknown.find_map(|it| text::closest(it, known.iter().copied().take(500)));
+    let likely = unknown.find_map(|it| near::closest(it, known.iter().copied().take(500)));
     format!("no rule lets anyone {says}{}", likely.map(|it| format!("{DID_YOU_MEAN} {}?", iri(it))).unwrap_or_default())
 }
 
@@ -197,7 +197,7 @@ pub fn answer_document(answer: &Answer, setup: &Setup, prefixes: &Prefixes) -> D
 
 pub fn answer_json(answer: &Answer, setup: &Setup) -> Value {
     let ground = |part: &Part| {
-        let rule = part.held.and_then(|held| setup.origins.rule_for(&held.permit, answer.right()));
+        let rule = part.held.and_then(|held| held.permit.rule(answer.right(), &setup.origins));
         json!({
             "graph": part.held.map(Held::graph), "group": part.held.map(|held| held.permit.group_name()),
             "rule": rule.and_then(|rule| setup.origins.name_of(rule)), "line": rule.map(|rule| setup.locate(rule.line).1),

@@ -5,8 +5,10 @@ use serde_json::json;
 use super::report::{self, Format};
 use super::search::{self, Holds};
 use super::{Exit, any_acl, application, files};
+use crate::acl::warnings::unwritable::unwritable;
 use crate::diagnostic::{Code, Severity};
 use crate::import::{self, Imported, Sources};
+use crate::input::decode::decode;
 use crate::input::{self, Bundle, Checked, Judgement};
 use crate::text::{counted, some_of};
 
@@ -76,7 +78,7 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     // A refused policy would seem to lack everything.
     if let Some(acls) = acls.filter(|acls| !acls.is_empty()) {
         let domain = bundle.domain.as_ref().filter(|_| args.unwritable);
-        of_application.extend(domain.into_iter().flat_map(|domain| domain.unwritable(&acls)));
+        of_application.extend(domain.into_iter().flat_map(|domain| unwritable(domain, &acls)));
         if let Some(path) = &args.search {
             of_application.extend(application::search_groups(path, &acls, &idle_groups)?);
         }
@@ -126,5 +128,5 @@ pub fn run(args: &Args) -> Result<(), Exit> {
 
 fn lisp_text(path: &Path, bytes: &[u8]) -> Option<String> {
     let could_be = input::Format::by_extension(path).is_none();
-    could_be.then(|| input::decode(bytes.to_vec()).ok())?.filter(|text| any_acl::is_lisp(path, text))
+    could_be.then(|| decode(bytes.to_vec()).ok())?.filter(|text| any_acl::is_lisp(path, text))
 }

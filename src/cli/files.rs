@@ -7,8 +7,9 @@ use std::path::Path;
 use super::Exit;
 use crate::compiler::{Compiled, Outcome};
 use crate::diagnostic::{Code, Finding, Report};
+use crate::input::decode::decode;
 use crate::input::{self, Bundle, Checked};
-use crate::{limits, text};
+use crate::{limits, near, text};
 
 #[derive(clap::Args, Default)]
 pub struct Allow {
@@ -25,7 +26,7 @@ impl Allow {
 }
 
 fn warning_code(name: &str) -> Result<Code, String> {
-    Code::warning_named(name).ok_or_else(|| match text::closest(name, Code::warnings().map(Code::name)) {
+    Code::warning_named(name).ok_or_else(|| match near::closest(name, Code::warnings().map(Code::name)) {
         Some(likely) => format!("did you mean {likely}?"),
         None => format!("the warnings are {}", Code::warnings().map(Code::name).collect::<Vec<_>>().join(", ")),
     })
@@ -65,7 +66,7 @@ fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
 
 /// Prints why, if the file is not text that can be read.
 pub fn read_text(path: &Path) -> Result<String, Exit> {
-    input::decode(read(path)?).map_err(|diagnostic| {
+    decode(read(path)?).map_err(|diagnostic| {
         show_report(&(*diagnostic).into(), path, "");
         Exit::Refused
     })
@@ -74,7 +75,7 @@ pub fn read_text(path: &Path) -> Result<String, Exit> {
 /// For a file that is no policy, so that a fault in it is trouble and not a refusal.
 pub fn text_or_cause(path: &Path) -> Result<String, String> {
     let bytes = read_bytes(path).map_err(|error| cannot_read(path, &error))?;
-    input::decode(bytes).map_err(|diagnostic| format!("{}: {}", label(path), diagnostic.message))
+    decode(bytes).map_err(|diagnostic| format!("{}: {}", label(path), diagnostic.message))
 }
 
 /// The one policy among those of a file.

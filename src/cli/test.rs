@@ -6,6 +6,7 @@ use serde_json::json;
 use super::report::{self, Format};
 use super::{Exit, any_acl, files, search};
 use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report, Severity};
+use crate::input::decode::decode;
 use crate::scenario::{self, Coverage, Progress, Tally, TestFile};
 use crate::setup::Setup;
 use crate::text::counted;
@@ -148,7 +149,7 @@ impl Call {
     }
 
     fn run_file(&mut self, path: &Path) -> Result<(), Exit> {
-        let (text, file) = match input::decode(files::read(path)?) {
+        let (text, file) = match decode(files::read(path)?) {
             Ok(text) => (text.clone(), TestFile::read(&text)),
             Err(diagnostic) => (String::new(), Err(diagnostic)),
         };

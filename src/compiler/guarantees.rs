@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 
 use crate::access::Access;
-use crate::access::guarantees::{Breach, Guarantee, Subject};
+use crate::access::guarantees::Breach;
 use crate::access::joining::{self, Joiners};
-use crate::acl::{Acl, Direction, Members, Origins, Predicates};
-use crate::api::{self, OdrlPolicySpec, Right};
+use crate::acl::{Acl, Direction, Guarantee, Members, Origins, Predicates, Right, Subject};
+use crate::api::{self, OdrlPolicySpec};
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
 use crate::limits;
-use crate::text::{closest, quoted, some_of};
+use crate::near::closest;
+use crate::text::{quoted, some_of};
 use crate::work::{self, Allowance};
 
 /// Gives the guarantees with their IRIs written out.
@@ -106,7 +107,7 @@ impl Check<'_> {
     fn breaches(&mut self, breaches: &[Breach]) {
         let mut reported = BTreeSet::new();
         for breach in breaches {
-            let rule = self.origins.rule_for(&breach.permit, self.guarantee.right);
+            let rule = breach.permit.rule(self.guarantee.right, self.origins);
             if !reported.insert(rule.map(std::ptr::from_ref)) || reported.len() > limits::DIAGNOSTICS {
                 continue;
             }
@@ -216,7 +217,7 @@ impl Check<'_> {
         for (group, writers) in joiners.iter().filter(|(group, _)| self.guarantee.groups.contains(**group)) {
             let mut outsiders = writers.iter().filter(|writer| !self.guarantee.allows(writer)).peekable();
             let Some(first) = outsiders.peek().copied() else { continue };
-            let rule = self.origins.rule_for(first, Right::Write).and_then(|rule| self.origins.name_of(rule));
+            let rule = first.rule(Right::Write, self.origins).and_then(|rule| self.origins.name_of(rule));
             let names: indexmap::IndexSet<_> = outsiders.take(100).map(|writer| quoted(writer.group_name())).collect();
             let says = format!(
                 "trusts {}, which {} may be able to join by writing to {}{}",

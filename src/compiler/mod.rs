@@ -4,13 +4,12 @@ mod guarantees;
 #[cfg(test)]
 mod properties;
 
-use std::borrow::Cow;
-
-use crate::access::guarantees::Guarantee;
-use crate::acl::{self, Acl, Origins, Surroundings};
+use crate::acl::warnings::{self, Surroundings};
+use crate::acl::{Acl, Guarantee, Origins, grants, lower};
 use crate::api::{self, OdrlPolicySpec};
 use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report};
 use crate::domain::Domain;
+use crate::input::decode::normalise;
 use crate::lisp::{self, Config};
 use crate::{limits, odrl, rdf, work};
 
@@ -75,14 +74,10 @@ pub fn compile_for(domain: Option<&Domain>, spec: &OdrlPolicySpec, file: &str, a
 fn read_acl(text: &str, around: Surroundings, report: &mut Report) -> Option<(Acl, Origins)> {
     let graph = rdf::parse(text, report)?;
     let policy = odrl::read(&graph, report);
-    report.charge(work::of_lowering(&policy));
-    acl::lower(&policy, &graph, around, report)
-}
-
-/// Line ends inside a long string would otherwise reach the config, and give one policy two revisions.
-pub fn normalise(text: &str) -> Cow<'_, str> {
-    let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }
+    let grants = grants::merge(&policy);
+    let (acl, origins) = lower::lower(&policy, &grants, &graph, report)?;
+    warnings::check(&acl, around, &policy, &grants, &graph, report);
+    (!report.has_errors()).then_some((acl, origins))
 }
 
 /// For a spec from the cluster, which another version of the schema may have let in.

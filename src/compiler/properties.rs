@@ -3,8 +3,7 @@ use std::collections::{BTreeSet, HashMap};
 use proptest::prelude::*;
 
 use super::compile;
-use crate::acl::Acl;
-use crate::api::{Server, TypeForPrefix};
+use crate::acl::{Acl, Server, TypeForPrefix};
 use crate::lisp::read::{Form, Value, read};
 use crate::testing::{awkward_text, compiled, literal, random_policy, seeded, spec, turtle};
 

@@ -8,19 +8,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use search::unknown_search_groups;
 
-use crate::access::{Access, doubts};
-use crate::acl::{Acl, Direction};
-use crate::diagnostic::{Code, Diagnostic, Finding, Place};
+use crate::near;
 use crate::rdf::split_iri;
 use crate::work::Allowance;
-use crate::{limits, text};
 
 /// The file and the line of a term's first mention.
-type Mention = (String, Option<usize>);
+pub type Mention = (String, Option<usize>);
 
 /// Classes or predicates, by IRI.
 #[derive(Default)]
-pub struct Terms(BTreeMap<String, Mention>);
+pub struct Terms(pub BTreeMap<String, Mention>);
 
 #[derive(Default)]
 pub struct Domain {
@@ -43,7 +40,7 @@ impl Terms {
         let (namespace, local) = split_iri(iri);
         let distance = |known: &str| match split_iri(known) {
             (theirs, name) if theirs == namespace => {
-                text::slips(local, name).filter(|slips| is_slip(*slips, local, name))
+                near::slips(local, name).filter(|slips| is_slip(*slips, local, name))
             }
             (theirs, name) if name == local && namespaces::are_alike(namespace, theirs) => Some(0),
             // Many vocabularies have an Error, so this counts only if the policy has that term nowhere.
@@ -63,25 +60,5 @@ fn is_slip(slips: usize, written: &str, meant: &str) -> bool {
 impl Domain {
     pub fn has(&self, iri: &str) -> bool {
         self.classes.0.contains_key(iri) || self.predicates.0.contains_key(iri)
-    }
-
-    /// One finding for each class that no rule of any of the ACLs lets anyone write.
-    pub fn unwritable(&self, acls: &[&Acl]) -> Vec<Finding> {
-        let graphs = acls.iter().flat_map(|acl| doubts::written_graphs(&Access::new(acl)).into_values());
-        let shapes = graphs.flat_map(|graph| &graph.shapes).filter(|shape| shape.direction == Direction::Outgoing);
-        let writable: BTreeSet<_> = shapes.map(|shape| shape.class.as_deref()).collect();
-        let is_unwritable = |class: &str| !writable.contains(&Some(class)) && !writable.contains(&None);
-        let finding = |(class, (file, line)): (&String, &Mention)| {
-            let diagnostic =
-                Diagnostic::new(Code::UnwritableClass, Place::Whole, format!("nobody can write <{class}>"));
-            Finding::new(diagnostic, file, *line)
-        };
-        self.classes
-            .0
-            .iter()
-            .filter(|(class, _)| is_unwritable(class))
-            .take(limits::FOREIGN_TERMS)
-            .map(finding)
-            .collect()
     }
 }

@@ -1,7 +1,7 @@
 //! Namespaces that many applications use, and slips in them.
 
+use crate::near;
 use crate::rdf::split_iri;
-use crate::text;
 
 const WELL_KNOWN: [(&str, &str); 27] = [
     ("adms", "http://www.w3.org/ns/adms#"),
@@ -53,7 +53,7 @@ pub fn are_alike(written: &str, meant: &str) -> bool {
         return false;
     }
     let (ours, theirs) = (last_word(written), last_word(meant));
-    match text::slips(&skeleton(written), &skeleton(meant)) {
+    match near::slips(&skeleton(written), &skeleton(meant)) {
         Some(0) => true,
         Some(slips) => ours == theirs || (slips == 1 && ours.len().max(theirs.len()) >= 5),
         None => false,

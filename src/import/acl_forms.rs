@@ -10,7 +10,7 @@ use super::values::Constant;
 use crate::acl::{Direction, Graph, Members, Predicates, Rights, Shape};
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::lisp::read::Form;
-use crate::{limits, text};
+use crate::{limits, near, text};
 
 const BUILT_IN_PREFIXES: [(&str, &str); 3] = [
     ("skos", "http://www.w3.org/2004/02/skos/core#"),
@@ -371,6 +371,6 @@ fn unknown_prefix(written: &str, line: usize, prefixes: &IndexMap<String, String
         let says = "has capitals in its prefix, but the server lower-cases a prefix's name where it is defined";
         return invalid(says).help(format!("write {}:", name.to_lowercase()));
     }
-    let likely = text::closest(name, prefixes.keys().take(500).map(String::as_str));
+    let likely = near::closest(name, prefixes.keys().take(500).map(String::as_str));
     invalid("starts with no known prefix or protocol").suggest(likely.map(|name| format!("{name}:")))
 }

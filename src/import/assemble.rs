@@ -12,10 +12,11 @@ use super::names::Unique;
 use super::reader::Reader;
 use crate::acl::{Acl, Grant, Group, Members, Origins, Rights, Rule};
 use crate::diagnostic::{Code, Diagnostic, Place};
+use crate::near::closest;
 use crate::odrl::kebab_case;
 use crate::rdf::Prefixes;
 use crate::setup::{Setup, Skipped};
-use crate::text::{closest, quoted};
+use crate::text::quoted;
 
 /// By name, in the order first supplied, each with its line.
 type Groups = IndexMap<String, (usize, Members)>;

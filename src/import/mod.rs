@@ -22,13 +22,14 @@ pub use sources::Sources;
 use crate::access::{Access, rivals};
 use crate::acl::{Grant, Group};
 use crate::api::OdrlPolicySpec;
-use crate::compiler::{Compiled, Outcome};
+use crate::compiler::{self, Compiled, Outcome};
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
 use crate::domain::Domain;
+use crate::input::decode::normalise;
 use crate::setup::Setup;
 use crate::text::quoted;
 use crate::work::Allowance;
-use crate::{compiler, limits, lisp, review};
+use crate::{limits, lisp, review};
 
 /// The names under which later versions of sparql-parser look for a policy.
 const ODRL_FILES: [&str; 2] = ["config.ttl", "config.nt"];
@@ -125,7 +126,7 @@ pub fn import(mut sources: Sources, name: &str, allowed: &[Code], domain: Option
         let Some((file, policy)) = policy_beside(&loaded, &sources) else {
             return translate(&mut loaded, name, &mut spec, domain, &mut report);
         };
-        spec.policy = compiler::normalise(&policy).trim_end_matches('\n').to_owned() + "\n";
+        spec.policy = normalise(&policy).trim_end_matches('\n').to_owned() + "\n";
         let outcome = compiler::compile_for(domain, &spec, &file, allowed);
         spec.policy.insert_str(0, &turtle::heading(loaded.comments.rest()));
         Some(outcome)

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::acl_forms::Declared;
 use super::sources::Sources;
 use super::values::Constant;
-use crate::api::Server;
+use crate::acl::Server;
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
 use crate::limits;
 use crate::lisp::eval::{Evaluator, Stop};

@@ -2,10 +2,11 @@
 
 use super::reader::Reader;
 use super::values::Constant;
-use crate::api::{self, TypeForPrefix, UnwrittenDataAction};
+use crate::acl::variables::*;
+use crate::acl::{TypeForPrefix, UnwrittenDataAction};
 use crate::diagnostic::Code;
 use crate::lisp::read::Form;
-use crate::lisp::settings::*;
+use crate::near;
 
 const DELTA_HANDLERS: &str = "delta-messenger::*delta-handlers*";
 const GROUPS: &str = "acl::*access-specifications*";
@@ -55,13 +56,13 @@ pub fn likely_variable(place: &Form) -> Option<&'static str> {
 pub fn likely_variable_named(name: &str) -> Option<&'static str> {
     let names = VARIABLES.into_iter().filter_map(|variable| variable.rsplit(':').next());
     // The server has this one too.
-    crate::text::closest(name, names).filter(|likely| !likely.eq_ignore_ascii_case(name) && name != "*BACKENDS*")
+    near::closest(name, names).filter(|likely| !likely.eq_ignore_ascii_case(name) && name != "*BACKENDS*")
 }
 
 /// The name of the file, if the path leads to one that is mounted beside `config.lisp`.
 pub fn file_beside(path: &str) -> Option<&str> {
     let folders = ["/config/", "/app/config/", "./config/", "config/"];
-    folders.iter().find_map(|folder| path.strip_prefix(folder)).filter(|file| api::is_includable(file))
+    folders.iter().find_map(|folder| path.strip_prefix(folder)).filter(|file| crate::acl::is_includable(file))
 }
 
 impl Reader<'_, '_> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::lisp::LOADED_MARKER;
+use crate::acl::variables::LOADED_MARKER;
 use crate::lisp::eval::Evaluator;
 use crate::lisp::read::{Form, Value};
 use crate::text;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::diagnostic::{Code, Diagnostic, Place};
-use crate::{compiler, limits};
+use crate::limits;
 
 pub fn decode(bytes: Vec<u8>) -> Result<String, Box<Diagnostic>> {
     if bytes.len() > limits::INPUT_BYTES {
@@ -27,7 +27,7 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, Box<Diagnostic>> {
             refusal(Place::line(line), &problem)
         }),
     }?;
-    Ok(match compiler::normalise(&text) {
+    Ok(match normalise(&text) {
         Cow::Borrowed(same) if same.len() == text.len() => text,
         changed => changed.into_owned(),
     })
@@ -41,4 +41,10 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Box<Diagnosti
     let (pairs, odd_byte) = bytes.as_chunks();
     let text: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
     text.ok().filter(|_| odd_byte.is_empty()).ok_or_else(|| refusal(Place::Whole, "starts as UTF-16, but is damaged"))
+}
+
+/// Line ends inside a long string would otherwise reach the config, and give one policy two revisions.
+pub fn normalise(text: &str) -> Cow<'_, str> {
+    let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }
 }

@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
+use super::decode::normalise;
 use super::positions::{self, Positions};
 use super::{Bundle, Checked, over_budget, schema};
 use crate::api::{GROUP, KIND, OdrlPolicySpec};
 use crate::compiler::{self, Outcome};
 use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report};
-use crate::{text, yaml};
+use crate::{near, text, yaml};
 
 /// More than any finding shows of a line.
 const LINE_BYTES: usize = 2000;
@@ -56,7 +57,7 @@ fn objects(mut document: Value) -> Vec<(String, Value)> {
 /// Either the kind or the group will do, so that a slip in the other is reported and not skipped.
 fn is_meant_as_policy(object: &Value) -> bool {
     let field = |name| object.get(name).and_then(Value::as_str).unwrap_or_default();
-    text::slips(field("kind"), KIND).is_some() || field("apiVersion").split('/').next() == Some(GROUP)
+    near::slips(field("kind"), KIND).is_some() || field("apiVersion").split('/').next() == Some(GROUP)
 }
 
 /// One object's place in a file.
@@ -90,7 +91,7 @@ impl Manifest<'_> {
         outcome.findings.extend(Finding::all(&report, self.file, ""));
         outcome.omitted += report.omitted();
         outcome.compiled = outcome.compiled.filter(|_| !report.has_errors());
-        self.place(&mut outcome, &compiler::normalise(&spec.policy));
+        self.place(&mut outcome, &normalise(&spec.policy));
         bundle.budget.spend(outcome.work());
         Checked { name, spec, outcome }
     }

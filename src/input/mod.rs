@@ -1,7 +1,7 @@
 //! Files as users give them: a policy, or manifests that hold policies.
 
 mod bundle;
-mod decode;
+pub mod decode;
 mod manifest;
 mod positions;
 mod schema;
@@ -9,9 +9,9 @@ mod schema;
 use std::path::Path;
 
 pub use bundle::{Bundle, Judgement};
-pub use decode::decode;
 pub use positions::{Positions, scan as scan_positions};
 
+use self::decode::decode;
 use crate::api::OdrlPolicySpec;
 use crate::compiler::{self, Outcome};
 use crate::diagnostic::{Code, Diagnostic, Place, Report};

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::api::{self, API_VERSION, KIND};
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
-use crate::text;
+use crate::{near, text};
 
 const METADATA_FIELDS: &str = "name generateName namespace labels annotations finalizers ownerReferences uid \
     resourceVersion generation creationTimestamp deletionTimestamp deletionGracePeriodSeconds managedFields selfLink";
@@ -47,7 +47,7 @@ fn check_fields(prefix: &str, object: &mut Value, known: &[&str], required: &[&s
     for name in
         object.as_object().into_iter().flat_map(|fields| fields.keys()).filter(|it| !known.contains(&it.as_str()))
     {
-        let likely = text::closest(name, known.iter().copied());
+        let likely = near::closest(name, known.iter().copied());
         meant.extend(likely);
         report.add(invalid(&format!("{prefix}{name}"), "is not a field of an OdrlPolicy").suggest(likely));
     }
@@ -95,7 +95,7 @@ fn fits(path: &str, value: &mut Value, schema: &Value, report: &mut Report) -> b
                 report.add(
                     diagnostic
                         .help(format!("use one of {}", choices.join(", ")))
-                        .suggest(text::closest(written, choices)),
+                        .suggest(near::closest(written, choices)),
                 );
             }
             allowed

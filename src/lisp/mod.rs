@@ -8,4 +8,4 @@ pub mod settings;
 mod write;
 
 pub use settings::included_files;
-pub use write::{Config, LOADED_MARKER, last_form_bytes, revision_of, write};
+pub use write::{Config, last_form_bytes, revision_of, write};

@@ -25,6 +25,7 @@ use std::collections::BTreeSet;
 pub use parties::{kebab_case, says_everyone};
 pub use reader::diagnostic_at;
 
+use crate::acl::Direction;
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
 use crate::rdf::{Graph, Triple};
 use crate::{limits, work};
@@ -102,13 +103,6 @@ pub struct Asset<'g> {
 pub enum Predicates<'g> {
     Listed(Vec<(Direction, Wildcard<'g>)>),
     Excluded(Direction, BTreeSet<&'g str>),
-}
-
-/// Whether the resource of the class is the triple's subject or its object.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Direction {
-    Outgoing,
-    Incoming,
 }
 
 pub fn read<'g>(graph: &'g Graph, report: &mut Report) -> Policy<'g> {

@@ -7,7 +7,7 @@ use super::reader::Reader;
 use crate::diagnostic::Code;
 use crate::rdf::{Graph, Node, Triple, vocab};
 use crate::sparql::Query;
-use crate::{limits, text};
+use crate::{limits, near, text};
 
 struct Declared<'g> {
     names: Vec<&'g str>,
@@ -33,7 +33,7 @@ impl<'g> Reader<'g, '_> {
                 self.warn_if_unbound(definition, query, name, binding);
             } else {
                 selected = false;
-                let likely = || text::closest(name, query.selected_names()).map(text::quoted);
+                let likely = || near::closest(name, query.selected_names()).map(text::quoted);
                 let says = says("which its query does not select");
                 self.flag_with(Code::InvalidParameters, &at, at.predicate, says, |it| it.suggest(likely()));
             }

@@ -5,7 +5,7 @@ use super::terms::Role;
 use super::{Members, Party};
 use crate::diagnostic::Code;
 use crate::rdf::{Graph, Node, Triple, split_iri, vocab};
-use crate::{sparql, text};
+use crate::{near, sparql};
 
 /// Lower-cased, with each run of white space and each `_` as `-`.
 pub fn kebab_case(name: &str) -> String {
@@ -153,7 +153,7 @@ fn member_listing(graph: &Graph, group: Node) -> Option<&Triple> {
     let among = |names: &'static [&str]| {
         move |triple: &&Triple| {
             let local = graph.iri(triple.predicate).map_or("", |iri| split_iri(iri).1);
-            names.iter().any(|name| text::slips(local, name).is_some_and(|slips| slips < 2))
+            names.iter().any(|name| near::slips(local, name).is_some_and(|slips| slips < 2))
         }
     };
     let member = graph.referring_to(group).iter().find(among(&["partOf", "isPartOf", "memberOf", "isMemberOf"]));

@@ -7,7 +7,7 @@ use super::declarations::Declarations;
 use super::terms::{ClassVerdict, Role, Verdict};
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
 use crate::rdf::{Graph, Node, Triple, split_iri, vocab};
-use crate::{limits, text};
+use crate::{limits, near, text};
 
 /// A diagnostic about the triple's subject that points at `focus` on the triple's line.
 pub fn diagnostic_at(graph: &Graph, code: Code, triple: &Triple, focus: Node, message: String) -> Diagnostic {
@@ -110,7 +110,7 @@ impl<'g, 'r> Reader<'g, 'r> {
         let wanted = local(predicate);
         let is_near = |triple: &&Triple| {
             let written = local(triple.predicate);
-            !triple.predicate.is_vocabulary() && text::slips(written, wanted).is_some() && written != "assigner"
+            !triple.predicate.is_vocabulary() && near::slips(written, wanted).is_some() && written != "assigner"
         };
         let near = graph.about(node).iter().take(100).find(is_near);
         self.explained.extend(near.map(|triple| triple.predicate));
@@ -235,6 +235,6 @@ pub fn similar(graph: &Graph, node: Node, candidates: impl Iterator<Item = Node>
     let local = |node| graph.iri(node).map(|iri| split_iri(iri).1);
     let written = local(node).or(graph.text(node))?;
     let candidates = candidates.filter(|candidate| *candidate != node).take(500);
-    let scored = candidates.filter_map(|candidate| Some((text::slips(written, local(candidate)?)?, candidate)));
+    let scored = candidates.filter_map(|candidate| Some((near::slips(written, local(candidate)?)?, candidate)));
     scored.min().map(|(_, candidate)| graph.name(candidate))
 }

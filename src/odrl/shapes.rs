@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use super::reader::Reader;
 use super::terms::{Role, own_namespace};
-use super::{Asset, Direction, Predicates, Wildcard};
+use super::{Asset, Predicates, Wildcard};
+use crate::acl::Direction;
 use crate::diagnostic::Code;
 use crate::rdf::{Graph, Node, Triple, split_iri, vocab};
-use crate::{limits, text};
+use crate::{limits, near};
 
 type Path<'g> = (Direction, Wildcard<'g>);
 
@@ -208,7 +209,7 @@ impl<'g> Reader<'g, '_> {
         }
         let iri = self.iri(at)?;
         // Under sh:not, a slip of ext:all would exclude a predicate that nobody uses, and allow all the rest.
-        if own_namespace(iri).is_some_and(|(_, local)| text::slips(local, "all") == Some(0)) {
+        if own_namespace(iri).is_some_and(|(_, local)| near::slips(local, "all") == Some(0)) {
             let says = |graph: &Graph| format!("has the path {}", graph.name(node));
             self.flag_with(Code::MisspeltTerm, at, node, says, |it| {
                 it.effect("it would be taken for one predicate").suggest(Some(graph.name(vocab::ALL)))

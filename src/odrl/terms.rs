@@ -1,9 +1,9 @@
 //! What a predicate means for the resource that carries it: which terms narrow access, and what counts as a near miss.
 
 use super::{annotations, validity};
+use crate::near;
 use crate::rdf::vocab::{self, EXT, ODRL, SH};
 use crate::rdf::{Node, split_iri};
-use crate::text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Role {
@@ -169,7 +169,7 @@ pub fn own_namespace(iri: &str) -> Option<(&'static str, &str)> {
     }
     let (namespace, local) = split_iri(iri);
     [EXT, ODRL, SH].into_iter().find_map(|ours| {
-        if text::slips(bare(namespace), bare(ours)).is_some() {
+        if near::slips(bare(namespace), bare(ours)).is_some() {
             return Some((ours, local));
         }
         let glued = iri.strip_prefix(ours.trim_end_matches(['/', '#']))?;
@@ -183,7 +183,7 @@ pub fn is_restriction(iri: &str) -> bool {
 }
 
 pub fn is_prohibition(iri: &str) -> bool {
-    own_namespace(iri).is_some_and(|(_, local)| text::slips(local, "prohibition").is_some())
+    own_namespace(iri).is_some_and(|(_, local)| near::slips(local, "prohibition").is_some())
 }
 
 pub fn is_shacl(iri: &str) -> bool {
@@ -225,7 +225,7 @@ pub fn judge(iri: &str, role: Role) -> Verdict {
         own.is_some_and(|(namespace, _)| namespace != EXT || is_ours() || (term.0 == SH && role.is_shape()))
     };
     let nearness = |term: Term| {
-        let slips = text::slips(local, term.1);
+        let slips = near::slips(local, term.1);
         if own.is_some_and(|(namespace, _)| namespace == term.0) {
             let typo = slips.filter(|slips| *slips < 2 || term.1.len() > 6);
             return typo.or((term.0 == EXT && role.expects(term) && overlap(local, term.1)).then_some(3));
@@ -240,7 +240,7 @@ pub fn judge(iri: &str, role: Role) -> Verdict {
             [ODRL, SH, EXT, vocab::VCARD].contains(namespace) && local.starts_with(char::is_lowercase)
         });
         let terms = terms.chain(notes).filter(|term| !narrowing().any(|narrows| narrows == *term));
-        terms.filter_map(|term| Some((text::slips(local, term.1)?, term))).min_by_key(|(slips, _)| *slips)
+        terms.filter_map(|term| Some((near::slips(local, term.1)?, term))).min_by_key(|(slips, _)| *slips)
     };
     match (misspelt, own.and_then(|_| harmless())) {
         (Some((far, _)), Some((near, likely))) if near < far => Verdict::Unknown(Some(likely)),
@@ -272,7 +272,7 @@ pub fn judge_class(iri: &str, role: Role) -> ClassVerdict {
         || ODRL_CLASSES.split(' ').map(|name| (ODRL, name)).chain(SHACL_CLASSES.split(' ').map(|name| (SH, name)));
     let exact = classes().find(|class| *class == split_iri(iri));
     let near =
-        || classes().filter_map(|class| Some((text::slips(local, class.1)?, class))).min().map(|(_, class)| class);
+        || classes().filter_map(|class| Some((near::slips(local, class.1)?, class))).min().map(|(_, class)| class);
     let refused: &[&str] = if role == Role::Policy {
         &["Offer", "Request", "Ticket", "Assertion", "Privacy"]
     } else {

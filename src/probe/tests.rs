@@ -3,8 +3,8 @@
 use std::process::Command;
 
 use super::*;
-use crate::acl::Acl;
-use crate::api::Server;
+use crate::acl::variables::LOADED_MARKER;
+use crate::acl::{Acl, Server};
 use crate::lisp::Config;
 
 const ANNOTATION: &str = "stamp.odrl-operator.dev/a.b";
@@ -19,7 +19,7 @@ impl Container {
     fn new(loaded: &Config, in_volume: (&str, i64), on_pod: Option<(&str, i64)>) -> Self {
         let container = Self(tempfile::tempdir().unwrap());
         container.write("/app/config/config.lisp", &loaded.text);
-        container.write(lisp::LOADED_MARKER, &format!("{}\n", loaded.revision));
+        container.write(LOADED_MARKER, &format!("{}\n", loaded.revision));
         container.write(PATH, &script(in_volume.0, in_volume.1, ANNOTATION));
         // As the kubelet writes them: the last line has no end.
         let others = format!("note=\"{ANNOTATION}=\\\"x.1\\\"\"\nstamp.odrl-operator.dev/a-b=\"other.9\"");
@@ -118,9 +118,7 @@ fn it_says_why_it_fails() {
         damage(&container);
         container.probe().unwrap_err()
     };
-    assert!(
-        failure(&|it| std::fs::remove_file(it.path(lisp::LOADED_MARKER)).unwrap()).contains("No policy has loaded")
-    );
+    assert!(failure(&|it| std::fs::remove_file(it.path(LOADED_MARKER)).unwrap()).contains("No policy has loaded"));
     assert!(failure(&|it| std::fs::remove_file(it.path(ANNOTATIONS_PATH)).unwrap()).contains("Mount the pod's"));
     for edited in [config.text.replace("* 1)", "* 7)"), config.text.clone() + "(grant)"] {
         assert!(failure(&|it| it.write("/app/config/config.lisp", &edited)).contains("an edited copy"));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::split_iri;
-use crate::text;
+use crate::near;
 
 /// An IRI in one of these schemes is never a prefixed name with a slip in it.
 const SCHEMES_WITHOUT_SLASHES: [&str; 3] = ["urn", "mailto", "tag"];
@@ -55,7 +55,7 @@ impl Prefixes {
         match self.namespaces.get(name) {
             Some(namespace) => Ok(format!("{namespace}{local}")),
             None if SCHEMES_WITHOUT_SLASHES.contains(&name) => Ok(written.to_owned()),
-            None => Err(match text::closest(name, self.namespaces.keys().map(String::as_str)) {
+            None => Err(match near::closest(name, self.namespaces.keys().map(String::as_str)) {
                 Some(likely) if !likely.is_empty() => format!("has an unknown prefix; did you mean {likely}:?"),
                 _ => "has an unknown prefix; if it is a whole IRI, put it in angle brackets".to_owned(),
             }),

@@ -7,7 +7,7 @@ use super::phrases::Lister;
 use super::{guarantees, members, rights, settings, skipped, write_order};
 use crate::access::holdings::{self, Contents};
 use crate::access::{Access, Permit, Place};
-use crate::api::Right;
+use crate::acl::Right;
 use crate::setup::Setup;
 
 /// In the order in which they are shown.
@@ -62,7 +62,7 @@ impl Change {
     /// `permit` is one of `version`'s.
     pub(super) fn about(self, permit: &Permit, right: Right, version: &Version) -> Self {
         let origins = &version.setup.origins;
-        let rule = origins.rule_for(permit, right);
+        let rule = permit.rule(right, origins);
         Self {
             group: Some(permit.group.name.clone()),
             scope: permit.scope.map(str::to_owned),

@@ -2,7 +2,7 @@
 
 use super::changes::{Change, Effect};
 use super::document::iri;
-use crate::access::guarantees::Guarantee;
+use crate::acl::Guarantee;
 
 pub fn changes(old: &[Guarantee], new: &[Guarantee]) -> Vec<Change> {
     let change =

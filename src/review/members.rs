@@ -8,8 +8,7 @@ use super::changes::{Change, Effect, Version};
 use super::document::name;
 use super::phrases::{graph_of, graph_pattern, holder_of};
 use crate::access::joining;
-use crate::acl::{Group, Members};
-use crate::api::Right;
+use crate::acl::{Group, Members, Right};
 use crate::work::Allowance;
 use crate::{limits, sparql, text};
 

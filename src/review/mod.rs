@@ -9,6 +9,8 @@ mod guarantees;
 mod matrix;
 mod members;
 pub mod phrases;
+#[cfg(test)]
+mod properties;
 mod rights;
 mod selection;
 mod settings;
@@ -21,4 +23,4 @@ pub use changes::{Change, changes};
 pub use diagram::mermaid;
 pub use diff::{diff_document, diff_json};
 pub use explain::{explain_document, explain_json};
-pub use selection::{Selection, unknown};
+pub use selection::Selection;

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use super::document::{iri, name};
 use crate::access::{Permit, Scope, Writable};
 use crate::acl::{Direction, Group};
-use crate::limits;
-use crate::text::counted;
+use crate::text::{self, counted};
 use crate::work::Allowance;
+use crate::{limits, near};
 
 /// With a place for each of the group's parameters: `http://…/organizations/{library}`.
 pub fn graph_pattern(iri: &str, group: &Group) -> String {
@@ -74,3 +74,11 @@ impl Lister {
 }
 
 pub const NO_ROOM: &str = "the report has no room to list more types; `explain --format json` has them all";
+
+pub fn unknown<'a>(what: &str, wanted: &str, known: impl Iterator<Item = &'a String> + Clone) -> String {
+    let hint = match near::closest(wanted, known.clone().map(String::as_str)) {
+        Some(likely) => format!("Did you mean {}?", text::quoted(likely)),
+        None => format!("There are {}.", text::some_of(known.map(|name| text::quoted(name)))),
+    };
+    format!("there is no {what} {}. {hint}", text::quoted(wanted))
+}

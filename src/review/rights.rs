@@ -7,8 +7,7 @@ use super::document::iri;
 use super::phrases::{Lister, graph_of, holder_of};
 use crate::access::holdings::{self, Contents, Surplus};
 use crate::access::{Permit, Place, Writable};
-use crate::acl::Graph;
-use crate::api::Right;
+use crate::acl::{Graph, Right};
 use crate::work::Allowance;
 use crate::{limits, text};
 

@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::phrases::unknown;
 use crate::access::{Access, Permit, joining, rivals};
 use crate::acl::{Acl, Members};
+use crate::limits;
 use crate::rdf::Prefixes;
 use crate::setup::Setup;
 use crate::work::Allowance;
-use crate::{limits, text};
 
 pub struct Selection {
     pub acl: Acl,
@@ -57,14 +58,6 @@ fn joiners(access: &Access, setup: &Setup) -> (BTreeMap<String, Vec<Joiner>>, bo
         (group.to_owned(), joiners.collect())
     };
     (found.into_iter().map(of_group).collect(), is_whole)
-}
-
-pub fn unknown<'a>(what: &str, wanted: &str, known: impl Iterator<Item = &'a String> + Clone) -> String {
-    let hint = match text::closest(wanted, known.clone().map(String::as_str)) {
-        Some(likely) => format!("Did you mean {}?", text::quoted(likely)),
-        None => format!("There are {}.", text::some_of(known.map(|name| text::quoted(name)))),
-    };
-    format!("there is no {what} {}. {hint}", text::quoted(wanted))
 }
 
 impl Selection {

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 
 use super::changes::{Change, Effect};
 use super::document::{iri, name};
-use crate::api::Server;
+use crate::acl::Server;
 
 /// These decide where data goes, which writes fail, which types resources have, or what code runs.
 const BEAR_ON_ACCESS: [&str; 5] = ["unwrittenDataActions", "backends", "deltaTargets", "typesForPrefixes", "include"];

@@ -9,7 +9,7 @@ use super::document::name;
 use super::phrases::{Lister, class, graph_of, with_scope};
 use crate::access::Permit;
 use crate::access::routes::{self, Cause, Losses, Move};
-use crate::api::Right;
+use crate::acl::Right;
 
 fn losses<'a>(old: &Version<'a>, so_far: &'a [Change]) -> Losses<'a> {
     let may_narrow = |kind| so_far.iter().filter(move |it| it.kind == kind && it.effect != Effect::Wider);

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::access::request::Held;
 use crate::ask::{Answer, Caller};
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
 use crate::setup::Setup;
@@ -20,7 +21,14 @@ impl Coverage {
     }
 
     pub(super) fn add_allowed(&mut self, answer: &Answer, setup: &Setup) {
-        self.rules.extend(answer.deciding().flat_map(|held| setup.origins.rules_for(&held.permit, answer.right())));
+        for Held { permit, .. } in answer.deciding() {
+            self.rules.extend(setup.origins.positions(
+                permit.group_name(),
+                permit.graph_name(),
+                permit.scope,
+                answer.right(),
+            ));
+        }
     }
 
     /// Placed in the policy's file.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Deserializer};
 use crate::ask::Action;
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::input::{self, Positions};
-use crate::{text, yaml};
+use crate::{near, yaml};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a mapping with policy, data and callers")]
@@ -100,5 +100,5 @@ impl TestFile {
 /// From serde's "unknown field `a`, expected one of `b`, `c`".
 fn likely_field(cause: &str) -> Option<&str> {
     let mut fields = cause.strip_prefix("unknown field ")?.split('`').skip(1).step_by(2);
-    text::closest(fields.next()?, fields)
+    near::closest(fields.next()?, fields)
 }

@@ -10,7 +10,7 @@ use super::joins::{self, Loose};
 use super::roles::{Placed, Role};
 use super::tokens::{Kind, Token};
 use super::{SESSION, bindings};
-use crate::text;
+use crate::near;
 
 #[derive(Debug, PartialEq)]
 pub enum Doubt {
@@ -55,7 +55,7 @@ fn about_members(pattern: &GraphPattern, tokens: &[Token]) -> Option<(Doubt, Ran
             // A slip is seldom made twice.
             let name = names.into_iter().min_by_key(|name| mentions.get(name))?;
             let others = mentions.keys().copied().filter(|other| *other != name && other.len() > 2);
-            let likely = text::closest(name, others.take(500)).map(str::to_owned);
+            let likely = near::closest(name, others.take(500)).map(str::to_owned);
             let mention = tokens.iter().rfind(|token| token.variable() == Some(name))?;
             Some((Doubt::Unjoined { variable: Some(name.to_owned()), likely }, mention.span()))
         }

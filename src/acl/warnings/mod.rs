@@ -3,12 +3,12 @@
 mod exclusions;
 mod reads;
 mod terms;
+pub mod unwritable;
 mod writes;
 
-use super::Acl;
 use super::grants::MergedGrant;
+use super::{Acl, Server};
 use crate::access::Access;
-use crate::api::Server;
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::domain::Domain;
 use crate::limits;
