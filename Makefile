@@ -36,7 +36,7 @@ bench: cluster-tools
 lint: helm
 	cargo fmt --check
 	cargo clippy --locked --all-targets --test cluster --test flux --test node -- -D warnings
-	shellcheck src/probe/*.sh .ci/run deploy/generate tests/alerts/run tests/cluster-tools/build
+	shellcheck src/kubernetes/probe/*.sh .ci/run deploy/generate tests/alerts/run tests/cluster-tools/build
 	shellcheck tests/node/run $(addprefix tests/node/guest/,build init initrd-init server)
 	yamllint --strict .
 	actionlint .github/workflows/*.yaml deploy/github/*.yaml

@@ -3,39 +3,19 @@
 //! The product is the `odrl-operator` binary. The library offers the compiler alone.
 
 mod access;
-mod acl;
 mod api;
-mod ask;
 mod cli;
-mod client;
 mod compiler;
-mod controller;
 mod diagnostic;
-mod domain;
-mod health;
-mod import;
-mod input;
-mod lanes;
-mod layout;
-mod limits;
-mod lisp;
-mod metrics;
-mod near;
-mod odrl;
+mod kubernetes;
+mod lint;
+mod model;
 mod operator;
-mod probe;
-mod rdf;
-mod review;
-mod scenario;
-mod services;
-mod setup;
-mod sparql;
+mod policy;
+mod syntax;
 #[cfg(test)]
 mod testing;
-mod text;
-mod webhook;
-mod work;
-mod yaml;
+mod tools;
 
 #[doc(hidden)]
 pub use cli::main;

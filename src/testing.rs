@@ -7,7 +7,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::api::OdrlPolicySpec;
 use crate::compiler::{self, Compiled};
-use crate::rdf::vocab::PREFIXES;
+use crate::syntax::rdf::vocab::PREFIXES;
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(8890), failure_persistence: None, ..Config::default() }

@@ -5,8 +5,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Access, Permit, Place};
-use crate::acl::{Direction, Graph, Guarantee, Right, Shape, Subject};
-use crate::work::Allowance;
+use crate::diagnostic::budget::Allowance;
+use crate::model::{Direction, Graph, Guarantee, Right, Shape, Subject};
 
 impl Subject {
     fn place(&self) -> Option<Place<'_>> {

@@ -8,9 +8,9 @@ use indexmap::IndexMap;
 
 use super::request::RDF_TYPE;
 use super::{Access, Permit, Place, PredicateSet, Writable};
-use crate::acl::{Direction, Graph, Group, TypeForPrefix};
-use crate::sparql::{Pattern, Patterns, Slot};
-use crate::work::Allowance;
+use crate::diagnostic::budget::Allowance;
+use crate::model::{Direction, Graph, Group, TypeForPrefix};
+use crate::syntax::sparql::{Pattern, Patterns, Slot};
 
 /// It only turns a resource that the query has found already into a value.
 const MU_UUID: &str = "http://mu.semte.ch/vocabularies/core/uuid";

@@ -2,20 +2,19 @@
 //!
 //! [`request`] answers for one request. The other modules answer for every caller, and `properties` holds them to it.
 
-pub mod doubts;
+pub mod denial_reasons;
 pub mod guarantees;
-pub mod holdings;
 pub mod joining;
-pub mod misses;
 mod place;
 #[cfg(test)]
 mod properties;
 pub mod request;
-pub mod rivals;
-pub mod routes;
+pub mod rights_by_group;
 #[cfg(test)]
 pub mod small_world;
 mod triples;
+pub mod write_conflicts;
+pub mod write_moves;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -24,7 +23,7 @@ pub use place::Place;
 use rustc_hash::FxHashMap;
 pub use triples::{PredicateSet, Writable};
 
-use crate::acl::{Acl, Grant, Graph, Group, Members, Origins, Right, Rule};
+use crate::model::{Acl, Grant, Graph, Group, Members, Origins, Right, Rule};
 
 /// `None` stands for requests without a scope.
 pub type Scope<'a> = Option<&'a str>;

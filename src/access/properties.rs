@@ -10,9 +10,9 @@ use proptest::sample::select;
 use super::Access;
 use super::request::{Membership, Request, StoredTypes};
 use super::small_world::*;
-use crate::acl::{Guarantee, Right, Subject};
+use crate::diagnostic::budget::Allowance;
+use crate::model::{Guarantee, Right, Subject};
 use crate::testing::seeded;
-use crate::work::Allowance;
 
 fn guarantee() -> impl Strategy<Value = Guarantee> {
     let subject = prop_oneof![

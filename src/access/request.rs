@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Access, Permit, Scope};
-use crate::acl::{Direction, Graph, Shape, TypeForPrefix};
+use crate::model::{Direction, Graph, Shape, TypeForPrefix};
 
 pub const RDF_TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
 

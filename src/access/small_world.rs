@@ -9,7 +9,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::request::{Membership, StoredType, StoredTypes, Triple};
-use crate::acl::{Acl, Direction, Grant, Graph, Group, Members, Predicates, Rights, Shape};
+use crate::model::{Acl, Direction, Grant, Graph, Group, Members, Predicates, Rights, Shape};
 
 pub const GROUPS: &[&str] = &["a", "b", "c"];
 pub const GRAPHS: &[&str] = &["x", "y", "z"];

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::acl::{Direction, Graph, Predicates};
+use crate::model::{Direction, Graph, Predicates};
 
 /// Some predicates, or all but some.
 #[derive(Clone, Debug, Default, PartialEq)]

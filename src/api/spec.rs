@@ -3,7 +3,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::OdrlPolicyStatus;
-use crate::acl::{Right, Server, is_default};
+use crate::model::{Right, Server, is_default};
 
 /// The policy, and the settings that go into config.lisp with it.
 #[derive(CustomResource, Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]

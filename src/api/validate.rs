@@ -1,9 +1,8 @@
 //! The schema's rules, for manifests that never reach a cluster and for objects stored under another schema.
 
 use super::OdrlPolicySpec;
-use crate::acl::is_includable;
-use crate::diagnostic::{Code, Diagnostic, Place, Report};
-use crate::{limits, near, text};
+use crate::diagnostic::{Code, Diagnostic, Place, Report, limits, text, typos};
+use crate::model::is_includable;
 
 pub fn validate(spec: &OdrlPolicySpec, report: &mut Report) {
     let server = &spec.server;
@@ -60,7 +59,7 @@ pub fn validate(spec: &OdrlPolicySpec, report: &mut Report) {
         refuse("configMapName".to_owned(), "is not a valid name", "use lower-case letters, digits, `-` and `.`");
     }
     for (index, name) in spec.allow_warnings.iter().enumerate().filter(|(_, it)| Code::warning_named(it).is_none()) {
-        let likely = near::closest(name, Code::warnings().map(Code::name));
+        let likely = typos::closest(name, Code::warnings().map(Code::name));
         let help = likely.map_or("only warnings can be allowed".to_owned(), |code| format!("did you mean {code}?"));
         refuse(
             format!("allowWarnings[{index}]"),

@@ -5,12 +5,12 @@ use std::path::Path;
 use super::{Exit, files};
 use crate::compiler::Compiled;
 use crate::diagnostic::Code;
-use crate::import::{self, Sources};
-use crate::input;
-use crate::setup::Setup;
+use crate::model::policy::Setup;
+use crate::policy::lisp::Sources;
+use crate::tools::{check, import};
 
 pub fn is_lisp(path: &Path, text: &str) -> bool {
-    let by_content = || input::Format::by_extension(path).is_none() && starts_as_lisp(text.trim_start());
+    let by_content = || check::Format::by_extension(path).is_none() && starts_as_lisp(text.trim_start());
     path.extension().is_some_and(|extension| extension == "lisp") || by_content()
 }
 
@@ -43,7 +43,7 @@ pub fn from_text(path: &Path, text: String, name: Option<&str>) -> Result<Setup,
     let quiet: Vec<_> = Code::warnings().collect();
     let checked = files::only_policy(
         path,
-        input::check_text(&files::label(path), text, &quiet, &mut input::Bundle::default()),
+        check::check_text(&files::label(path), text, &quiet, &mut check::Bundle::default()),
         name,
     )?;
     let Compiled { acl, origins, guarantees, .. } = files::accept(checked.outcome)?;

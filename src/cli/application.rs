@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::{Exit, files};
-use crate::acl::Acl;
 use crate::diagnostic::Finding;
-use crate::domain::{self, Domain};
+use crate::model::Acl;
+use crate::model::domain::Domain;
+use crate::tools::check;
 
 pub fn read_domain(path: &Path) -> Result<Domain, Exit> {
     let folder = if path.is_dir() { path } else { path.parent().unwrap_or(path) };
@@ -26,6 +27,6 @@ pub fn search_groups(path: &Path, acls: &[&Acl], idle_groups: &[String]) -> Resu
     let path = if path.is_dir() { path.join("config.json") } else { path.to_owned() };
     let groups = acls.iter().flat_map(|acl| &acl.groups).map(|group| &group.name).chain(idle_groups);
     let text = files::text_or_cause(&path).map_err(Exit::Trouble)?;
-    domain::unknown_search_groups(&files::label(&path), &text, &groups.map(String::as_str).collect())
+    check::unknown_search_groups(&files::label(&path), &text, &groups.map(String::as_str).collect())
         .map_err(Exit::Trouble)
 }

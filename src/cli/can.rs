@@ -2,10 +2,10 @@ use std::path::PathBuf;
 
 use super::{Exit, any_acl, files};
 use crate::access::Access;
-use crate::ask::{self, Action, Asking, Caller, Data, Identity, Question, Unanswered};
-use crate::limits;
-use crate::setup::Setup;
-use crate::work::Allowance;
+use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::limits;
+use crate::model::policy::Setup;
+use crate::tools::can::{self, Action, Asking, Caller, Data, Identity, Question, Unanswered};
 
 /// Say whether a caller may read a graph or write triples, and why
 ///
@@ -71,8 +71,8 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     let asking = Asking { setup: &setup, access: &Access::new(&setup.acl), data: &data, caller: &caller, scope };
     let answer = question.answer(&asking, &mut work).map_err(trouble)?;
     files::print(&match args.format {
-        Format::Text => ask::answer_document(&answer, &setup, &data.prefixes).text(files::terminal_width()),
-        Format::Json => format!("{:#}\n", ask::answer_json(&answer, &setup)),
+        Format::Text => can::answer_document(&answer, &setup, &data.prefixes).text(files::terminal_width()),
+        Format::Json => format!("{:#}\n", can::answer_json(&answer, &setup)),
     })?;
     if answer.is_yes() { Ok(()) } else { Err(Exit::Refused) }
 }

@@ -2,15 +2,16 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
+use super::folders::{self, Holds};
 use super::report::{self, Format};
-use super::search::{self, Holds};
 use super::{Exit, any_acl, application, files};
-use crate::acl::warnings::unwritable::unwritable;
+use crate::diagnostic::text::{counted, some_of};
 use crate::diagnostic::{Code, Severity};
-use crate::import::{self, Imported, Sources};
-use crate::input::decode::decode;
-use crate::input::{self, Bundle, Checked, Judgement};
-use crate::text::{counted, some_of};
+use crate::lint::unwritable::unwritable;
+use crate::policy::lisp::Sources;
+use crate::syntax::decode::decode;
+use crate::tools::check::{self, Bundle, Checked, Judgement};
+use crate::tools::import::{self, Imported};
 
 /// Report every error and warning in policies, manifests or a config.lisp
 ///
@@ -43,7 +44,7 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     let (mut bundle, mut kustomization) = (Bundle::default(), None);
     bundle.domain = args.domain.as_deref().map(application::read_domain).transpose()?;
     let mut idle_groups = Vec::new();
-    for (path, named) in args.paths.iter().flat_map(|path| search::expand(path, &mut troubles)).collect::<Vec<_>>() {
+    for (path, named) in args.paths.iter().flat_map(|path| folders::expand(path, &mut troubles)).collect::<Vec<_>>() {
         let Ok(bytes) = files::read(&path).map_err(|trouble| troubles.push(trouble)) else { continue };
         if let Some(text) = named.then(|| lisp_text(&path, &bytes)).flatten() {
             let import =
@@ -54,7 +55,7 @@ pub fn run(args: &Args) -> Result<(), Exit> {
             continue;
         }
         let holds = if named { Holds::Policy } else { Holds::guess(&path, &bytes) };
-        let check = || input::check(&files::label(&path), bytes, &args.allow.codes, &mut bundle);
+        let check = || check::check(&files::label(&path), bytes, &args.allow.codes, &mut bundle);
         match holds {
             Holds::Policy => checked.extend(check()),
             // Its own faults are for other tools to report.
@@ -127,6 +128,6 @@ pub fn run(args: &Args) -> Result<(), Exit> {
 }
 
 fn lisp_text(path: &Path, bytes: &[u8]) -> Option<String> {
-    let could_be = input::Format::by_extension(path).is_none();
+    let could_be = check::Format::by_extension(path).is_none();
     could_be.then(|| decode(bytes.to_vec()).ok())?.filter(|text| any_acl::is_lisp(path, text))
 }

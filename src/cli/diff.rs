@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Exit, any_acl, files};
-use crate::review;
+use crate::tools::diff;
 
 /// Say who gains and who loses what between two policies
 ///
@@ -38,11 +38,11 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         any_acl::read(path, args.name.as_deref()).map_err(|exit| exit.or_trouble(path, "compared"))
     };
     let (old, new) = (side(&args.old)?, side(&args.new)?);
-    let changes = review::changes(&old, &new);
+    let changes = diff::changes(&old, &new);
     files::print(&match args.format {
-        Format::Text => review::diff_document(&changes, &old, &new).text(files::terminal_width()),
-        Format::Markdown => review::diff_document(&changes, &old, &new).markdown(),
-        Format::Json => format!("{:#}\n", review::diff_json(&changes)),
+        Format::Text => diff::diff_document(&changes, &old, &new).text(files::terminal_width()),
+        Format::Markdown => diff::diff_document(&changes, &old, &new).markdown(),
+        Format::Json => format!("{:#}\n", diff::diff_json(&changes)),
     })?;
     if changes.is_empty() { Ok(()) } else { Err(Exit::Refused) }
 }

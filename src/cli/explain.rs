@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
 use super::{Exit, any_acl, files};
-use crate::review::{self, Selection};
+use crate::tools::explain;
+use crate::tools::explain::Selection;
 
 /// Show who can do what
 ///
@@ -35,9 +36,9 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     let setup = any_acl::read(&args.file, args.name.as_deref())?;
     let selection = Selection::new(setup, args.group.as_deref(), args.graph.as_deref()).map_err(Exit::Trouble)?;
     files::print(&match args.format {
-        Format::Text => review::explain_document(&selection).text(files::terminal_width()),
-        Format::Markdown => review::explain_document(&selection).markdown(),
-        Format::Json => format!("{:#}\n", review::explain_json(&selection)),
-        Format::Mermaid => review::mermaid(&selection),
+        Format::Text => explain::explain_document(&selection).text(files::terminal_width()),
+        Format::Markdown => explain::explain_document(&selection).markdown(),
+        Format::Json => format!("{:#}\n", explain::explain_json(&selection)),
+        Format::Mermaid => explain::mermaid(&selection),
     })
 }

@@ -6,10 +6,9 @@ use std::path::Path;
 
 use super::Exit;
 use crate::compiler::{Compiled, Outcome};
-use crate::diagnostic::{Code, Finding, Report};
-use crate::input::decode::decode;
-use crate::input::{self, Bundle, Checked};
-use crate::{limits, near, text};
+use crate::diagnostic::{Code, Finding, Report, limits, text, typos};
+use crate::syntax::decode::decode;
+use crate::tools::check::{self, Bundle, Checked};
 
 #[derive(clap::Args, Default)]
 pub struct Allow {
@@ -26,7 +25,7 @@ impl Allow {
 }
 
 fn warning_code(name: &str) -> Result<Code, String> {
-    Code::warning_named(name).ok_or_else(|| match near::closest(name, Code::warnings().map(Code::name)) {
+    Code::warning_named(name).ok_or_else(|| match typos::closest(name, Code::warnings().map(Code::name)) {
         Some(likely) => format!("did you mean {likely}?"),
         None => format!("the warnings are {}", Code::warnings().map(Code::name).collect::<Vec<_>>().join(", ")),
     })
@@ -94,7 +93,7 @@ pub fn only_policy(path: &Path, mut found: Vec<Checked>, name: Option<&str>) -> 
 }
 
 pub fn read_policy(path: &Path, name: Option<&str>, allow: &Allow) -> Result<Checked, Exit> {
-    only_policy(path, input::check(&label(path), read(path)?, &allow.codes, &mut Bundle::default()), name)
+    only_policy(path, check::check(&label(path), read(path)?, &allow.codes, &mut Bundle::default()), name)
 }
 
 /// Prints the findings, and gives the result unless the policy is refused.

@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
 use super::{Exit, any_acl, files, manifest};
-use crate::import::{self, Imported, Sources};
+use crate::policy::lisp::Sources;
+use crate::tools::import::{self, Imported};
 
 /// Print an OdrlPolicy manifest that means the same as a config.lisp
 ///

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::{Exit, files};
 use crate::api::{self, API_VERSION, KIND, OdrlPolicySpec};
-use crate::yaml;
+use crate::syntax::yaml;
 
 /// `kubectl apply` copies the object into an annotation, and those hold 256 KiB in all.
 const CLIENT_SIDE_APPLY_BYTES: usize = 256 * 1024;

@@ -10,11 +10,11 @@ mod crd;
 mod diff;
 mod explain;
 mod files;
+mod folders;
 mod import;
 mod manifest;
 mod report;
 mod run;
-mod search;
 mod test;
 
 use std::path::Path;

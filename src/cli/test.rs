@@ -4,14 +4,14 @@ use indexmap::IndexMap;
 use serde_json::json;
 
 use super::report::{self, Format};
-use super::{Exit, any_acl, files, search};
-use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report, Severity};
-use crate::input::decode::decode;
-use crate::scenario::{self, Coverage, Progress, Tally, TestFile};
-use crate::setup::Setup;
-use crate::text::counted;
-use crate::work::Allowance;
-use crate::{input, limits};
+use super::{Exit, any_acl, files, folders};
+use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::text::counted;
+use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report, Severity, limits};
+use crate::model::policy::Setup;
+use crate::syntax::decode::decode;
+use crate::tools::check;
+use crate::tools::test::{self, Coverage, Progress, Tally, TestFile};
 
 /// Run scenarios against a policy
 ///
@@ -118,8 +118,8 @@ fn test_files(path: &Path) -> Result<Vec<PathBuf>, Exit> {
     let mut troubles = Vec::new();
     let is_test =
         |path: &Path| path.file_stem().is_some_and(|stem| Path::new(stem).extension().is_some_and(|it| it == "test"));
-    let found = search::expand(path, &mut troubles).into_iter();
-    let is_yaml = |path: &Path| input::Format::by_extension(path) == Some(input::Format::Manifests);
+    let found = folders::expand(path, &mut troubles).into_iter();
+    let is_yaml = |path: &Path| check::Format::by_extension(path) == Some(check::Format::Manifests);
     let found: Vec<_> =
         found.filter(|(path, named)| *named || (is_test(path) && is_yaml(path))).map(|(path, _)| path).collect();
     match troubles.pop() {
@@ -182,7 +182,7 @@ impl Call {
                 Diagnostic::new(Code::FailedTest, place, message).effect("none of this file's tests is run");
             return Ok(diagnostic.help("mend what `odrl-operator check` reports").into());
         };
-        scenario::run(file, setup, coverage, &mut self.progress)
+        test::run(file, setup, coverage, &mut self.progress)
             .map_err(|excess| Exit::Trouble(format!("{} {excess}", files::label(path))))
     }
 }

@@ -1,17 +1,22 @@
 //! The way from a policy's text to `config.lisp`. Pure: no cluster, no clock, no files.
 
-mod guarantees;
+mod atoms;
 #[cfg(test)]
 mod properties;
+mod settings;
+pub mod write;
 
-use crate::acl::warnings::{self, Surroundings};
-use crate::acl::{Acl, Guarantee, Origins, grants, lower};
+pub use settings::included_files;
+pub use write::{Config, last_form_bytes, revision_of};
+
 use crate::api::{self, OdrlPolicySpec};
-use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report};
-use crate::domain::Domain;
-use crate::input::decode::normalise;
-use crate::lisp::{self, Config};
-use crate::{limits, odrl, rdf, work};
+use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report, budget, limits};
+use crate::lint::{self, Surroundings, guarantees};
+use crate::model::domain::Domain;
+use crate::model::{Acl, Guarantee, Origins};
+use crate::policy::odrl::{self, grants, lower};
+use crate::syntax::decode::normalise;
+use crate::syntax::rdf;
 
 pub struct Compiled {
     pub acl: Acl,
@@ -39,7 +44,7 @@ impl Outcome {
 
     /// Of compiling the policy and reporting on it.
     pub fn work(&self) -> usize {
-        work::POLICY + self.work + self.findings.len() * work::FINDING + self.omitted * work::OMITTED_FINDING
+        budget::POLICY + self.work + self.findings.len() * budget::FINDING + self.omitted * budget::OMITTED_FINDING
     }
 }
 
@@ -57,7 +62,7 @@ pub fn compile_for(domain: Option<&Domain>, spec: &OdrlPolicySpec, file: &str, a
     api::validate(spec, &mut report);
     let compiled = acl.map(|(acl, origins)| {
         let guarantees = guarantees::check(spec, &acl, &origins, &mut report);
-        Compiled { config: lisp::write(&acl, &spec.server), acl, origins, guarantees }
+        Compiled { config: write::write(&acl, &spec.server), acl, origins, guarantees }
     });
     if let Some(size) = compiled.as_ref().map(|it| it.config.text.len()).filter(|size| *size > limits::CONFIG_BYTES) {
         let message = format!("config.lisp would take {size} bytes, and a ConfigMap holds 1 MiB");
@@ -76,7 +81,7 @@ fn read_acl(text: &str, around: Surroundings, report: &mut Report) -> Option<(Ac
     let policy = odrl::read(&graph, report);
     let grants = grants::merge(&policy);
     let (acl, origins) = lower::lower(&policy, &grants, &graph, report)?;
-    warnings::check(&acl, around, &policy, &grants, &graph, report);
+    lint::check(&acl, around, &policy, &grants, &graph, report);
     (!report.has_errors()).then_some((acl, origins))
 }
 

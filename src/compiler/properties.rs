@@ -3,8 +3,8 @@ use std::collections::{BTreeSet, HashMap};
 use proptest::prelude::*;
 
 use super::compile;
-use crate::acl::{Acl, Server, TypeForPrefix};
-use crate::lisp::read::{Form, Value, read};
+use crate::model::{Acl, Server, TypeForPrefix};
+use crate::syntax::lisp::read::{Form, Value, read};
 use crate::testing::{awkward_text, compiled, literal, random_policy, seeded, spec, turtle};
 
 /// The policy as N-Triples, with its blank nodes labelled in order of appearance.

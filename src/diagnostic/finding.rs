@@ -5,8 +5,7 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 use super::excerpt::{Spot, Strings};
-use super::{Diagnostic, Place, Report, Severity};
-use crate::text;
+use super::{Diagnostic, Place, Report, Severity, text};
 
 const QUOTE_BYTES: usize = 400;
 /// What is kept before a token, when its line is too long to quote from the start.

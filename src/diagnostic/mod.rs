@@ -1,16 +1,18 @@
 //! Problems found in a policy: what is wrong, where, what would happen and how to mend it.
 
+pub mod budget;
 mod code;
 mod excerpt;
 mod finding;
+pub mod limits;
+pub mod text;
+pub mod typos;
 
 use std::ops::Range;
 
 pub use code::{Code, Severity};
 use excerpt::{Excerpt, Syntax};
 pub use finding::Finding;
-
-use crate::{limits, text};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Place {
@@ -132,7 +134,7 @@ impl Report {
         }
     }
 
-    /// Counts towards the budget of the call, in the units of [`crate::work`].
+    /// Counts towards the budget of the call, in the units of [`crate::diagnostic::budget`].
     pub fn charge(&mut self, work: usize) {
         self.work = self.work.saturating_add(work);
     }

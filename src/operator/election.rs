@@ -13,8 +13,8 @@ use kube::api::PostParams;
 use kube::{Api, Client};
 use tokio::time::{Instant, sleep, sleep_until, timeout_at};
 
-use crate::client::{describe, watch_one};
-use crate::health::{Health, Promise};
+use super::client::{describe, watch_one};
+use super::health::{Health, Promise};
 
 /// How long others wait for a renewal.
 const DURATION: Duration = Duration::from_secs(15);

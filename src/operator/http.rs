@@ -8,9 +8,9 @@ use axum::http::{StatusCode, header};
 use axum::routing::get;
 use tokio::net::TcpListener;
 
-use crate::health::Health;
-use crate::metrics::Metrics;
-use crate::webhook::Certificates;
+use super::health::Health;
+use super::metrics::Metrics;
+use super::webhook::Certificates;
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 

@@ -1,8 +1,15 @@
 //! The process around the loop: start-up checks, leader election, HTTP endpoints and shutdown.
 
-mod access;
+mod client;
+mod compile_pool;
+mod controller;
 mod election;
+mod health;
 mod http;
+mod metrics;
+mod permissions;
+mod shared;
+mod webhook;
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::sync::Arc;
@@ -13,13 +20,12 @@ use futures::future::{OptionFuture, join_all};
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 
-use crate::client::{self, Pool, describe};
-use crate::controller;
-use crate::health::Health;
-use crate::lanes::Lanes;
-use crate::metrics::Metrics;
-use crate::services::Services;
-use crate::webhook::{Certificates, Webhook};
+use self::client::{Pool, describe};
+use self::compile_pool::CompilePool;
+use self::health::Health;
+use self::metrics::Metrics;
+use self::shared::Shared;
+use self::webhook::{Certificates, Webhook};
 
 const RESIGNATION: Duration = Duration::from_secs(5);
 
@@ -56,20 +62,20 @@ pub async fn run(options: Options) -> Result<(), String> {
     let listen = |kind| signal(kind).map_err(|error| format!("cannot listen for signals: {error}"));
     let (mut terminate, mut interrupt) = (listen(SignalKind::terminate())?, listen(SignalKind::interrupt())?);
     let mut stopped = std::pin::pin!(futures::future::select(Box::pin(terminate.recv()), Box::pin(interrupt.recv())));
-    let (services, election, own_namespace) = connect(&options).await?;
+    let (shared, election, own_namespace) = connect(&options).await?;
     let mut scopes: Vec<_> = options.namespaces.iter().map(|name| Some(name.as_str())).collect();
     scopes.extend(scopes.is_empty().then_some(None));
     scopes.sort_unstable();
     scopes.dedup();
     tokio::select! {
-        checked = access::check(&services.client, &scopes, &own_namespace, &options) => checked?,
+        checked = permissions::check(&shared.client, &scopes, &own_namespace, &options) => checked?,
         _ = &mut stopped => return Ok(()),
     }
-    let webhook = serve(&options, &services, &own_namespace).await?;
+    let webhook = serve(&options, &shared, &own_namespace).await?;
 
     let reconcile = || async {
-        let _leading = Leading::new(&services.metrics);
-        join_all(scopes.iter().map(|scope| controller::run(services.clone(), *scope))).await;
+        let _leading = Leading::new(&shared.metrics);
+        join_all(scopes.iter().map(|scope| controller::run(shared.clone(), *scope))).await;
     };
     let work = async {
         match &election {
@@ -89,7 +95,7 @@ pub async fn run(options: Options) -> Result<(), String> {
 }
 
 /// Also gives the operator's own namespace.
-async fn connect(options: &Options) -> Result<(Arc<Services>, Option<Election>, String), String> {
+async fn connect(options: &Options) -> Result<(Arc<Shared>, Option<Election>, String), String> {
     let unusable = |error| format!("found neither a usable kubeconfig nor a pod's credentials: {}", describe(&error));
     let config = kube::Config::infer().await.map_err(|error| unusable(kube::Error::InferConfig(error)))?;
     let own_namespace = options.own_namespace.as_ref().unwrap_or(&config.default_namespace).clone();
@@ -106,22 +112,22 @@ async fn connect(options: &Options) -> Result<(Arc<Services>, Option<Election>, 
         None => None,
     };
     let pool = pool(client::REQUEST_DEADLINE)?;
-    let lanes = Lanes::start(&health).map_err(|error| format!("cannot start a thread: {error}"))?;
-    let services = Services { client: pool.client(), pool, lanes, health, metrics, identity };
-    Ok((Arc::new(services), election, own_namespace))
+    let compile_pool = CompilePool::start(&health).map_err(|error| format!("cannot start a thread: {error}"))?;
+    let shared = Shared { client: pool.client(), pool, compile_pool, health, metrics, identity };
+    Ok((Arc::new(shared), election, own_namespace))
 }
 
 /// Starts the servers that every replica runs.
-async fn serve(options: &Options, services: &Arc<Services>, own_namespace: &str) -> Result<Option<Webhook>, String> {
-    let certificates = options.webhook.as_ref().map(|name| Arc::new(Certificates::new(services, own_namespace, name)));
+async fn serve(options: &Options, shared: &Arc<Shared>, own_namespace: &str) -> Result<Option<Webhook>, String> {
+    let certificates = options.webhook.as_ref().map(|name| Arc::new(Certificates::new(shared, own_namespace, name)));
     let mut webhook = None;
     if let Some(certificates) = certificates.clone() {
         let listener = bind(options.bind_address, options.webhook_port).await?;
-        webhook = Some(Webhook::start(listener, certificates, services.clone())?);
+        webhook = Some(Webhook::start(listener, certificates, shared.clone())?);
     }
     if let Some(port) = options.http_port {
         let listener = bind(options.bind_address, port).await?;
-        tokio::spawn(http::serve(listener, services.metrics.clone(), services.health.clone(), certificates));
+        tokio::spawn(http::serve(listener, shared.metrics.clone(), shared.health.clone(), certificates));
     }
     Ok(webhook)
 }

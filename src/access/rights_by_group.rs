@@ -1,0 +1,122 @@
+//! What each group holds, by graph IRI. Names of graphs, and how grants are cut up, make no difference here.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+
+use super::{Access, Permit, Place, Scope, Writable};
+use crate::diagnostic::budget::Allowance;
+use crate::model::Graph;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Holder<'a> {
+    pub group: &'a str,
+    pub scope: Scope<'a>,
+    pub iri: &'a str,
+}
+
+#[derive(Default)]
+struct Holding<'a> {
+    reader: Option<Permit<'a>>,
+    /// By the name of their graph.
+    writers: BTreeMap<&'a str, Permit<'a>>,
+}
+
+fn holdings<'a>(access: &Access<'a>) -> BTreeMap<Holder<'a>, Holding<'a>> {
+    let mut all: BTreeMap<_, Holding> = BTreeMap::new();
+    for permit in access.permits() {
+        let holder = Holder { group: permit.group_name(), scope: permit.scope, iri: &permit.graph.iri };
+        let holding = all.entry(holder).or_default();
+        if permit.reads() {
+            holding.reader.get_or_insert(permit);
+        }
+        if permit.writes() {
+            holding.writers.entry(permit.graph_name()).or_insert(permit);
+        }
+    }
+    all
+}
+
+/// Something that one ACL allows and another does not, with the permit that allows it.
+pub enum Surplus<'a> {
+    Read(Permit<'a>),
+    /// The triples are none for a write that no shape lets through.
+    Write(Permit<'a>, Rc<Writable<'a>>),
+}
+
+/// What `with` allows and `without` does not. The flag is false if the work ran out before all writes were compared.
+pub fn surplus<'a>(with: &Access<'a>, without: &Access<'a>, work: &mut Allowance) -> (Vec<Surplus<'a>>, bool) {
+    let (others, nothing) = (holdings(without), Holding::default());
+    // Many holders write to the same graphs, which are then compared once.
+    let mut compared = BTreeMap::new();
+    let (mut found, mut is_whole) = (Vec::new(), true);
+    for (holder, ours) in holdings(with) {
+        let theirs = others.get(&holder).unwrap_or(&nothing);
+        found.extend(ours.reader.filter(|_| theirs.reader.is_none()).map(Surplus::Read));
+        let names = [&ours, theirs].map(|holding| Vec::from_iter(holding.writers.keys().copied()));
+        let Some((triples, position)) = compared.entry(names).or_insert_with(|| further_writes(&ours, theirs, work))
+        else {
+            is_whole = false;
+            continue;
+        };
+        if !triples.is_empty() || theirs.writers.is_empty() {
+            found.extend(ours.writers.values().nth(*position).map(|writer| Surplus::Write(*writer, triples.clone())));
+        }
+    }
+    (found, is_whole)
+}
+
+/// The triples, and the position of the first of our writers that takes some of them.
+fn further_writes<'a>(
+    ours: &Holding<'a>,
+    theirs: &Holding<'a>,
+    work: &mut Allowance,
+) -> Option<(Rc<Writable<'a>>, usize)> {
+    if ours.writers.is_empty() {
+        return Some(Default::default());
+    }
+    let graphs = |holding: &Holding<'a>| holding.writers.values().map(|writer| writer.graph).collect::<Vec<_>>();
+    let covered = measured(graphs(theirs), work)?;
+    let mut beyond = |graphs| {
+        let writable = measured(graphs, work)?;
+        work.spend(writable.work_against(&covered)).map(|()| writable.without(&covered))
+    };
+    let triples = beyond(graphs(ours))?;
+    let position = match graphs(ours).as_slice() {
+        several @ [_, _, ..] if !triples.is_empty() => {
+            several.iter().position(|graph| beyond(vec![graph]).is_some_and(|triples| !triples.is_empty()))
+        }
+        _ => None,
+    };
+    Some((Rc::new(triples), position.unwrap_or_default()))
+}
+
+pub fn measured<'a>(graphs: Vec<&'a Graph>, work: &mut Allowance) -> Option<Writable<'a>> {
+    graphs.iter().try_for_each(|graph| work.spend(graph.size()))?;
+    Some(Writable::of(graphs))
+}
+
+/// What is kept in one place, and who sees it.
+#[derive(Default)]
+pub struct Contents<'a> {
+    pub graphs: BTreeMap<&'a str, &'a Graph>,
+    /// One permit for each group and scope.
+    pub readers: IndexMap<(&'a str, Scope<'a>), Permit<'a>>,
+    /// `None` stands for any type.
+    pub classes: BTreeSet<Option<&'a str>>,
+}
+
+pub fn contents<'a>(access: &Access<'a>) -> BTreeMap<Place<'a>, Contents<'a>> {
+    let mut all: BTreeMap<_, Contents> = BTreeMap::new();
+    for permit in access.permits() {
+        let contents = all.entry(permit.place()).or_default();
+        if contents.graphs.insert(permit.graph_name(), permit.graph).is_none() {
+            contents.classes.extend(permit.graph.shapes.iter().map(|shape| shape.class.as_deref()));
+        }
+        if permit.reads() {
+            contents.readers.entry((permit.group_name(), permit.scope)).or_insert(permit);
+        }
+    }
+    all
+}

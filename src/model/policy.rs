@@ -1,0 +1,34 @@
+//! An ACL with what surrounds it, whether it came from a policy or from a `config.lisp`.
+
+use std::collections::BTreeMap;
+
+use super::{Acl, Guarantee, Origins, Server};
+
+#[derive(Default)]
+pub struct Setup {
+    /// What messages call its file.
+    pub file: String,
+    pub acl: Acl,
+    pub server: Server,
+    pub guarantees: Vec<Guarantee>,
+    pub origins: Origins,
+    pub skipped: Vec<Skipped>,
+    /// The digests of those of `server.include` that were read, by name.
+    pub included: BTreeMap<String, String>,
+}
+
+impl Setup {
+    /// The file and the line in it, for a line of [`Self::origins`].
+    pub fn locate(&self, line: usize) -> (&str, usize) {
+        self.origins.files.locate(line).unwrap_or((&self.file, line))
+    }
+}
+
+/// Lisp that the server runs and we did not follow.
+#[derive(Clone, Debug)]
+pub struct Skipped {
+    pub line: usize,
+    pub outline: String,
+    /// Equal for the same code. None for a loaded file that was not read.
+    pub digest: Option<String>,
+}

@@ -1,0 +1,142 @@
+//! Where the operator compiles, for the loop and the webhook alike: one thread for ordinary policies, and one for large
+//! ones. So a large one holds up no ordinary one, and only one at a time takes memory.
+
+use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, PoisonError, Weak, mpsc};
+use std::time::Duration;
+
+use tokio::sync::{OwnedMutexGuard, OwnedSemaphorePermit, Semaphore, oneshot};
+
+use super::health::Health;
+
+/// Twice a production policy.
+const ORDINARY_BYTES: usize = 160 << 10;
+/// With a longer prefix, a short text can stand for a very long one.
+const ORDINARY_WORD_BYTES: usize = 400;
+/// Each base may lengthen the one before.
+const ORDINARY_BASES: usize = 4;
+/// How many policies may be at the front of a lane, each with its text in memory.
+const PLACES: usize = 3;
+const LONGEST_COMPILATION: Duration = Duration::from_secs(300);
+
+type Job = Box<dyn FnOnce() + Send>;
+type Gate = tokio::sync::Mutex<()>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Size {
+    Ordinary,
+    Large,
+}
+
+impl Size {
+    /// Of a policy's spec in JSON.
+    pub fn of(spec: &str) -> Self {
+        let words = || spec.split(' ').flat_map(|word| word.split("\\n"));
+        let is_base = |bytes: &&[u8]| matches!(bytes, [word @ .., b' ' | b'<' | b'\\' | b'#'] if word.eq_ignore_ascii_case(b"base"));
+        let is_ordinary = spec.len() <= ORDINARY_BYTES
+            && words().all(|word| word.len() <= ORDINARY_WORD_BYTES)
+            && spec.as_bytes().windows(5).filter(is_base).count() <= ORDINARY_BASES;
+        if is_ordinary { Self::Ordinary } else { Self::Large }
+    }
+}
+
+pub struct CompilePool {
+    ordinary: Lane,
+    large: Lane,
+}
+
+struct Lane {
+    jobs: mpsc::Sender<Job>,
+    places: Arc<Semaphore>,
+    /// By namespace. Each lets one policy through at a time, so namespaces take turns however many each has.
+    gates: Mutex<HashMap<String, Weak<Gate>>>,
+}
+
+/// A place at the front of a lane.
+pub struct Turn {
+    jobs: mpsc::Sender<Job>,
+    held: (OwnedMutexGuard<()>, Option<OwnedSemaphorePermit>),
+}
+
+impl CompilePool {
+    pub fn start(health: &Health) -> std::io::Result<Self> {
+        Ok(Self { ordinary: Lane::start(health.clone())?, large: Lane::start(health.clone())? })
+    }
+
+    pub async fn turn(&self, size: Size, namespace: &str) -> Turn {
+        let lane = if size == Size::Ordinary { &self.ordinary } else { &self.large };
+        let gate = lane.gate(namespace).lock_owned().await;
+        Turn { jobs: lane.jobs.clone(), held: (gate, lane.places.clone().acquire_owned().await.ok()) }
+    }
+}
+
+impl Lane {
+    fn start(health: Health) -> std::io::Result<Self> {
+        let (jobs, queue) = mpsc::channel::<Job>();
+        std::thread::Builder::new().name("compiler".to_owned()).spawn(move || {
+            for job in queue {
+                let _promise = health.promise("a compilation", LONGEST_COMPILATION);
+                let _ = catch_unwind(AssertUnwindSafe(job));
+            }
+        })?;
+        Ok(Self { jobs, places: Arc::new(Semaphore::new(PLACES)), gates: Mutex::default() })
+    }
+
+    fn gate(&self, namespace: &str) -> Arc<Gate> {
+        let mut gates = self.gates.lock().unwrap_or_else(PoisonError::into_inner);
+        gates.retain(|_, gate| gate.strong_count() > 0);
+        let gate = gates.get(namespace).and_then(Weak::upgrade).unwrap_or_default();
+        gates.insert(namespace.to_owned(), Arc::downgrade(&gate));
+        gate
+    }
+}
+
+impl Turn {
+    /// None if `work` panicked. It is skipped if the caller has stopped waiting by then.
+    pub async fn run<T: Send + 'static>(self, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
+        let (sender, result) = oneshot::channel();
+        let held = self.held;
+        let job = move || {
+            let _until_done = held;
+            if !sender.is_closed() {
+                let _ = sender.send(work());
+            }
+        };
+        self.jobs.send(Box::new(job)).ok()?;
+        result.await.ok()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_busy_large_lane_holds_up_no_ordinary_policy_and_namespaces_take_turns() {
+        let compile_pool = CompilePool::start(&Health::default()).unwrap();
+        let (release, blocked) = mpsc::channel();
+        let order = Arc::new(Mutex::new(Vec::new()));
+        let compile = async |namespace: &'static str| {
+            let order = order.clone();
+            compile_pool.turn(Size::Large, namespace).await.run(move || order.lock().unwrap().push(namespace)).await
+        };
+        let slow = async { compile_pool.turn(Size::Large, "a").await.run(move || blocked.recv()).await };
+        let ordinary = async { compile_pool.turn(Size::Ordinary, "a").await.run(move || release.send(())).await };
+        futures::join!(slow, compile("a"), compile("a"), compile("b"), ordinary);
+        assert_eq!(*order.lock().unwrap(), ["b", "a", "a"]);
+    }
+
+    #[test]
+    fn a_short_text_that_stands_for_a_long_one_is_large() {
+        assert_eq!(Size::of(&"<a> <b> <c> .\\n".repeat(5000)), Size::Ordinary);
+        for large in [
+            "<a> ".repeat(50_000),
+            format!("@prefix p: <{}> .", "a".repeat(1000)),
+            "@base <a/> . ".repeat(9),
+            "@base<a/>. ".repeat(9),
+        ] {
+            assert_eq!(Size::of(&large), Size::Large);
+        }
+    }
+}

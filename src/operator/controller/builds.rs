@@ -1,0 +1,102 @@
+//! Compiles each new generation of a policy, apart from the watch and the passes, which it therefore cannot hold up.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures::StreamExt;
+use futures::channel::mpsc::UnboundedReceiver;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use super::Context;
+use super::key::{ConfigMapKey, ObjectKey};
+use super::policy::{Build, Policy, PolicyObject};
+use super::queue::Triggers;
+use super::resource::Objects;
+use crate::api::OdrlPolicy;
+use crate::operator::client::describe;
+use crate::operator::compile_pool::Size;
+
+/// For the texts that wait for their turn. One that does not fit is fetched again when it comes.
+const WAITING_BYTES: usize = 2 << 20;
+const RETRY: Duration = Duration::from_secs(2);
+
+pub struct Order {
+    key: ObjectKey,
+    uid: String,
+    generation: i64,
+    size: Size,
+    spec: Option<(String, OwnedSemaphorePermit)>,
+}
+
+pub struct WaitingRoom(Arc<Semaphore>);
+
+impl Default for WaitingRoom {
+    fn default() -> Self {
+        Self(Arc::new(Semaphore::new(WAITING_BYTES)))
+    }
+}
+
+impl WaitingRoom {
+    /// `spec` is in JSON.
+    pub fn order(&self, policy: &Policy, spec: &str) -> Order {
+        let room = u32::try_from(spec.len()).ok().and_then(|bytes| self.0.clone().try_acquire_many_owned(bytes).ok());
+        Order {
+            key: ObjectKey::new(&policy.namespace, &policy.name),
+            uid: policy.uid.clone(),
+            generation: policy.generation,
+            size: Size::of(spec),
+            spec: room.map(|room| (spec.to_owned(), room)),
+        }
+    }
+}
+
+pub async fn fill(context: &Context, orders: UnboundedReceiver<Order>, triggers: &Triggers) {
+    orders.for_each_concurrent(None, |order| Box::pin(fill_one(context, order, triggers))).await;
+}
+
+async fn fill_one(context: &Context, mut order: Order, triggers: &Triggers) {
+    let Some(build) = order.build(context).await else { return };
+    let Some(policy) = order.cached(context) else { return };
+    let key = ConfigMapKey { namespace: policy.namespace.clone(), name: policy.config_map.clone() };
+    let compiled = Policy { build: Arc::new(build), is_compiled: true, ..Arc::unwrap_or_clone(policy) };
+    context.caches.policies.set(&order.key, Some(compiled));
+    let _ = triggers.send(key);
+}
+
+impl Order {
+    /// None once the policy has changed again.
+    fn cached(&self, context: &Context) -> Option<Arc<Policy>> {
+        let cached = context.caches.policies.get(&self.key.namespace, &self.key.name);
+        cached.filter(|policy| policy.uid == self.uid && policy.generation == self.generation)
+    }
+
+    async fn build(&mut self, context: &Context) -> Option<Build> {
+        loop {
+            let turn = context.shared.compile_pool.turn(self.size, &self.key.namespace).await;
+            self.cached(context)?;
+            let spec = match self.spec.take() {
+                Some((spec, _)) => Ok(spec),
+                None => self.fetch(context).await,
+            };
+            match spec {
+                Ok(spec) => {
+                    context.shared.metrics.compilations.inc();
+                    return Some(turn.run(move || Build::new(spec)).await.unwrap_or_default());
+                }
+                Err(cause) => {
+                    tracing::warn!(namespace = self.key.namespace, policy = self.key.name, "cannot fetch it: {cause}");
+                    drop(turn);
+                    tokio::time::sleep(RETRY).await;
+                }
+            }
+        }
+    }
+
+    /// If it has really changed or gone, the watch will say so, and that ends the attempts.
+    async fn fetch(&self, context: &Context) -> Result<String, String> {
+        let policies = Objects::of::<OdrlPolicy>(&context.shared.client, &self.key.namespace);
+        let live: Option<PolicyObject> = policies.get(&self.key.name).await.map_err(|error| describe(&error))?;
+        let same = live.filter(|live| live.metadata.uid == self.uid && live.metadata.generation == self.generation);
+        Ok(same.ok_or("it has changed or gone")?.spec().to_owned())
+    }
+}

@@ -1,0 +1,110 @@
+//! Requests about one kind of object, whose answers are decoded into the loop's own small types.
+
+use std::pin::pin;
+
+use axum::http::HeaderValue;
+use axum::http::header::ACCEPT;
+use futures::AsyncBufReadExt;
+use kube::api::{ApiResource, DynamicObject, GetParams, ListParams, Patch, PatchParams, PostParams};
+use kube::core::Request;
+use kube::{Client, Resource};
+use serde::de::{DeserializeOwned, IgnoredAny};
+use serde_json::Value;
+
+use super::meta::{Bare, Meta};
+use crate::operator::client::ItemSplitter;
+
+/// So that the answer does not repeat a policy's text.
+const ONLY_METADATA: HeaderValue =
+    HeaderValue::from_static("application/json;as=PartialObjectMetadata;g=meta.k8s.io;v=v1");
+
+pub struct Objects<'a> {
+    client: &'a Client,
+    request: Request,
+}
+
+/// Without a namespace: of the whole cluster.
+pub fn url(resource: &ApiResource, namespace: Option<&str>) -> String {
+    DynamicObject::url_path(resource, namespace)
+}
+
+impl<'a> Objects<'a> {
+    pub fn new(client: &'a Client, resource: &ApiResource, namespace: Option<&str>) -> Self {
+        Self { client, request: Request::new(url(resource, namespace)) }
+    }
+
+    pub fn of<K: Resource<DynamicType = ()>>(client: &'a Client, namespace: &str) -> Self {
+        Self::new(client, &ApiResource::erase::<K>(&()), Some(namespace))
+    }
+
+    async fn send<T: DeserializeOwned>(
+        &self,
+        request: Result<axum::http::Request<Vec<u8>>, kube::core::request::Error>,
+    ) -> kube::Result<T> {
+        self.client.request(request.map_err(kube::Error::BuildRequest)?).await
+    }
+
+    pub async fn get<T: DeserializeOwned>(&self, name: &str) -> kube::Result<Option<T>> {
+        or_none(self.send(self.request.get(name, &GetParams::default())).await)
+    }
+
+    pub async fn get_metadata(&self, name: &str) -> kube::Result<Option<Meta>> {
+        let found = or_none::<Bare>(self.send(self.request.get_metadata(name, &GetParams::default())).await)?;
+        Ok(found.map(|object| object.metadata))
+    }
+
+    /// Gives each object as JSON. Only one is in memory at a time.
+    pub async fn for_each(&self, params: &ListParams, mut on_item: impl FnMut(&[u8])) -> kube::Result<()> {
+        let request = self.request.list(params).map_err(kube::Error::BuildRequest)?;
+        let (mut body, mut splitter) = (pin!(self.client.request_stream(request).await?), ItemSplitter::default());
+        loop {
+            let bytes = body.fill_buf().await.map_err(kube::Error::ReadEvents)?;
+            if bytes.is_empty() {
+                // A list that was cut short is no JSON.
+                return serde_json::from_slice::<IgnoredAny>(&splitter.finish())
+                    .map(drop)
+                    .map_err(kube::Error::SerdeError);
+            }
+            splitter.feed(bytes, &mut on_item);
+            let length = bytes.len();
+            body.consume_unpin(length);
+        }
+    }
+
+    pub async fn create<T: DeserializeOwned>(&self, params: &PostParams, object: &Value) -> kube::Result<T> {
+        self.send(self.request.create(params, object.to_string().into_bytes())).await
+    }
+
+    pub async fn patch<T: DeserializeOwned>(
+        &self,
+        name: &str,
+        params: &PatchParams,
+        patch: &Patch<Value>,
+    ) -> kube::Result<T> {
+        self.send(self.request.patch(name, params, patch)).await
+    }
+
+    pub async fn patch_for_metadata(
+        &self,
+        name: &str,
+        params: &PatchParams,
+        patch: &Patch<Value>,
+    ) -> kube::Result<Meta> {
+        Ok(self.send::<Bare>(self.request.patch_metadata(name, params, patch)).await?.metadata)
+    }
+
+    pub async fn patch_status(&self, name: &str, params: &PatchParams, patch: &Patch<Value>) -> kube::Result<Meta> {
+        let request = self.request.patch_subresource("status", name, params, patch).map(|mut request| {
+            request.headers_mut().insert(ACCEPT, ONLY_METADATA);
+            request
+        });
+        Ok(self.send::<Bare>(request).await?.metadata)
+    }
+}
+
+fn or_none<T>(answer: kube::Result<T>) -> kube::Result<Option<T>> {
+    match answer {
+        Err(kube::Error::Api(status)) if status.code == 404 => Ok(None),
+        answer => answer.map(Some),
+    }
+}

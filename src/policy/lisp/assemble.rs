@@ -1,0 +1,196 @@
+//! Joins the declared groups, graphs and grants into an ACL, and reports what does not join.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use indexmap::IndexMap;
+use indexmap::map::Entry;
+
+use super::Loaded;
+use super::acl_forms::DeclaredGrant;
+use super::loader::Loader;
+use super::reader::Reader;
+use super::unique_names::Unique;
+use crate::diagnostic::text::quoted;
+use crate::diagnostic::typos::closest;
+use crate::diagnostic::{Code, Diagnostic, Place};
+use crate::model::policy::{Setup, Skipped};
+use crate::model::{Acl, Grant, Group, Members, Origins, Rights, Rule};
+use crate::policy::odrl::kebab_case;
+use crate::syntax::rdf::Prefixes;
+
+/// By name, in the order first supplied, each with its line.
+type Groups = IndexMap<String, (usize, Members)>;
+
+impl Loader<'_, '_> {
+    pub fn assemble(mut self) -> Option<Loaded> {
+        // After an error, what seems unused or undefined may not be.
+        if self.reader.report.has_errors() {
+            return None;
+        }
+        self.report_unused_definitions();
+        let Self { mut reader, mut skipped, side_files, anchors, .. } = self;
+        skipped.extend(reader.unread_files());
+        let (needed, spent): (Vec<_>, Vec<_>) = side_files.into_iter().partition(|file| file.is_needed);
+        reader.server.include.retain(|name| spent.iter().all(|file| file.name != *name));
+        let included = needed.into_iter().map(|file| (file.name, file.digest)).collect();
+        let (file, server) = (reader.sources.file.clone(), std::mem::take(&mut reader.server));
+        let setup = Setup { file, server, skipped, included, ..Setup::default() };
+        let mut loaded = Loaded { setup, uses_odrl: reader.declared.uses_odrl, ..Loaded::default() };
+        let graph_names = reader.join(&mut loaded);
+        loaded.comments = anchors.into_comments(&graph_names);
+        (!reader.report.has_errors()).then_some(loaded)
+    }
+}
+
+impl Reader<'_, '_> {
+    /// Those that are loaded after the ACL was last cleared, and are not beside the config.
+    fn unread_files(&mut self) -> Vec<Skipped> {
+        let unread = std::mem::take(&mut self.declared.includes).into_iter().map(|(line, file)| {
+            let message = format!("{file} goes into spec.server.include, but any ACL that it defines is not imported");
+            let diagnostic = Diagnostic::new(Code::NotCarriedOver, Place::line(line), message)
+                .effect("it will load after every setting, and the policy's ACL replaces its own")
+                .help("put the file beside the config, where it is read");
+            self.report.add(diagnostic);
+            Skipped { line, outline: format!("(load \"{file}\")"), digest: None }
+        });
+        unread.collect()
+    }
+
+    /// Gives each graph symbol's name in the ACL.
+    fn join(&mut self, loaded: &mut Loaded) -> BTreeMap<String, String> {
+        let granted: BTreeSet<_> = self.declared.grants.iter().map(|grant| grant.group.clone()).collect();
+        let last_lines: BTreeMap<_, _> =
+            self.declared.groups.iter().map(|(line, name, _)| (name.clone(), *line)).collect();
+        let groups = self.merge_groups(&granted);
+        let is_later = |(name, line): &(String, usize)| groups.get(name).is_some_and(|(first, _)| first < line);
+        loaded.resupplied = last_lines.into_iter().filter(is_later).collect();
+        loaded.prefixes = self.declared.prefixes.drain(..).collect();
+        let declared = std::mem::take(&mut self.declared.grants);
+        let (grants, mut dangling): (Vec<_>, Vec<_>) =
+            declared.into_iter().partition(|grant| self.joins(grant, &groups));
+        dangling.retain(|grant| grants.is_empty() && self.declared.graphs.contains_key(&grant.graph));
+
+        let names = self.place_graphs(grants.iter().chain(&dangling), loaded);
+        loaded.setup.origins = origins(&grants, &names, Prefixes::new(loaded.prefixes.iter().cloned()));
+        loaded.setup.origins.files = self.sources.starts.clone();
+        let mut by_group: BTreeMap<&str, Vec<&DeclaredGrant>> = BTreeMap::new();
+        grants.iter().chain(&dangling).for_each(|grant| by_group.entry(&grant.group).or_default().push(grant));
+        for (name, (line, members)) in groups {
+            loaded.setup.origins.group_lines.insert(name.clone(), line);
+            match by_group.remove(name.as_str()) {
+                Some(grants) => {
+                    loaded.setup.acl.groups.push(Group { name, members, grants: merge_grants(&grants, &names) })
+                }
+                None => {
+                    self.flag::<()>(Code::NoEffect, line, format!("the group {} has no grants", quoted(&name)));
+                    loaded.idle_groups.push(Group { name, members, grants: Vec::new() });
+                }
+            }
+        }
+        let absent = |(name, grants): (&str, Vec<_>)| (name.to_owned(), merge_grants(&grants, &names));
+        loaded.absent_groups = by_group.into_iter().map(absent).collect();
+        names
+    }
+
+    /// Members of any supply of a name get all of that name's grants.
+    fn merge_groups(&mut self, granted: &BTreeSet<String>) -> Groups {
+        let mut groups = Groups::new();
+        for (line, name, members) in std::mem::take(&mut self.declared.groups) {
+            let (shown, matters) = (quoted(&name), granted.contains(&name));
+            let (first_line, earlier) = match groups.entry(name) {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => {
+                    entry.insert((line, members));
+                    continue;
+                }
+            };
+            let again = format!("the group {shown} is also supplied on {}", self.sources.line_in_words(*first_line));
+            match (earlier, members) {
+                (earlier, members) if earlier.parameters() != members.parameters() && matters => {
+                    let diagnostic =
+                        Diagnostic::new(Code::Inexpressible, Place::line(line), again + ", with other parameters");
+                    self.report.add(diagnostic.help("select the same names in both queries, or make it two groups"));
+                }
+                (Members::Query { queries, .. }, Members::Query { queries: more, .. }) => queries.extend(more),
+                (earlier, _) => {
+                    *earlier = Members::Everyone;
+                    self.flag::<()>(Code::NoEffect, line, again + ", and one of the two makes it everyone");
+                }
+            }
+        }
+        groups
+    }
+
+    fn joins(&mut self, grant: &DeclaredGrant, groups: &Groups) -> bool {
+        let graphs = &self.declared.graphs;
+        let (has_group, has_graph) = (groups.contains_key(&grant.group), graphs.contains_key(&grant.graph));
+        let dangling = |what: String, likely: Option<String>| {
+            let message = format!("this grant is for {what}, which does not exist");
+            Diagnostic::new(Code::NoEffect, Place::line(grant.line), message).suggest(likely)
+        };
+        if !has_group {
+            let likely = || closest(&grant.group, groups.keys().take(500).map(String::as_str)).map(quoted);
+            self.report.add_with(Code::NoEffect, || dangling(format!("the group {}", quoted(&grant.group)), likely()));
+        }
+        if !has_graph {
+            let likely = || closest(&grant.graph, graphs.keys().take(500).map(String::as_str)).map(str::to_lowercase);
+            self.report
+                .add_with(Code::NoEffect, || dangling(format!("the graph {}", grant.graph.to_lowercase()), likely()));
+        }
+        has_group && has_graph
+    }
+
+    /// Gives each symbol's name in the ACL. Those stay inside the server, so they may be spelt as the language wants.
+    fn place_graphs<'g>(
+        &mut self,
+        grants: impl Iterator<Item = &'g DeclaredGrant>,
+        loaded: &mut Loaded,
+    ) -> BTreeMap<String, String> {
+        let used: BTreeSet<_> = grants.map(|grant| &grant.graph).collect();
+        let (mut names, mut unique) = (BTreeMap::new(), Unique::default());
+        for (symbol, declared) in std::mem::take(&mut self.declared.graphs) {
+            if !used.contains(&symbol) {
+                self.flag::<()>(
+                    Code::NoEffect,
+                    declared.line,
+                    format!("nothing is granted on the graph {}", symbol.to_lowercase()),
+                );
+                continue;
+            }
+            declared.obstacles.into_iter().for_each(|obstacle| self.report.add(obstacle));
+            let name = unique.name(&kebab_case(&symbol));
+            let Acl { graphs, .. } = &mut loaded.setup.acl;
+            graphs.insert(name.clone(), declared.graph);
+            loaded.graph_lines.insert(name.clone(), declared.line);
+            loaded.class_lines.insert(name.clone(), declared.class_lines);
+            names.insert(symbol, name);
+        }
+        names
+    }
+}
+
+fn origins(grants: &[DeclaredGrant], names: &BTreeMap<String, String>, prefixes: Prefixes) -> Origins {
+    let mut origins = Origins::new(prefixes);
+    for DeclaredGrant { line, group, graph, rights, scopes } in grants {
+        if origins.rules.last().is_none_or(|last| (last.line, last.rights) != (*line, *rights)) {
+            origins.rules.push(Rule { iri: None, line: *line, rights: *rights });
+        }
+        origins.grants(group, names.get(graph).unwrap_or(graph), scopes.iter().map(String::as_str));
+    }
+    origins
+}
+
+/// Writes come first, since only their order matters.
+fn merge_grants(grants: &[&DeclaredGrant], names: &BTreeMap<String, String>) -> Vec<Grant> {
+    let mut merged = IndexMap::new();
+    for grant in grants.iter().filter(|grant| grant.rights.writes()).chain(grants) {
+        let rights = merged.entry((&grant.graph, &grant.scopes)).or_insert(grant.rights);
+        if *rights != grant.rights {
+            *rights = Rights::ReadWrite;
+        }
+    }
+    let grant = |((graph, scopes), rights): ((&String, &BTreeSet<String>), _)| {
+        Some(Grant { graph: names.get(graph)?.clone(), rights, scopes: scopes.clone() })
+    };
+    merged.into_iter().filter_map(grant).collect()
+}

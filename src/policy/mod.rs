@@ -1,0 +1,4 @@
+//! Reads a policy into the model, from ODRL or from a `config.lisp`.
+
+pub mod lisp;
+pub mod odrl;

@@ -1,0 +1,5 @@
+//! Common Lisp: reading it, and evaluating a small part of it.
+
+pub mod eval;
+mod form;
+pub mod read;

@@ -1,0 +1,58 @@
+//! Resources as their author would write them.
+
+use oxrdf::Term;
+
+use super::{Graph, Node, Prefixes, vocab};
+use crate::diagnostic::text;
+
+/// The namespace and the local name.
+pub fn split_iri(iri: &str) -> (&str, &str) {
+    iri.split_at(iri.rfind(['/', '#', ':']).map_or(0, |separator| separator + 1))
+}
+
+impl Graph {
+    pub fn prefixes(&self) -> Prefixes {
+        Prefixes::new(self.prefixes.iter().cloned())
+    }
+
+    pub fn name(&self, node: Node) -> String {
+        match self.term(node) {
+            Some(Term::NamedNode(iri)) => self.abbreviate(iri.as_str()),
+            Some(Term::Literal(literal)) => text::quoted(literal.value()),
+            _ => match self.named_owner(node) {
+                Some(owner) => format!("a blank node under {owner}"),
+                None => "a blank node".to_owned(),
+            },
+        }
+    }
+
+    /// With the author's prefixes, then the usual ones that they have not given another meaning.
+    pub fn abbreviate(&self, iri: &str) -> String {
+        let own = self.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str()));
+        let usual = vocab::PREFIXES.into_iter().filter(|(prefix, _)| own.clone().all(|(taken, _)| taken != *prefix));
+        let fitting = own.clone().chain(usual).filter_map(|(prefix, namespace)| {
+            let local = iri.strip_prefix(namespace)?;
+            (!local.contains(['/', '#'])).then_some((prefix, local))
+        });
+        match fitting.min_by_key(|(_, local)| local.len()) {
+            Some((prefix, local)) => format!("{prefix}:{}", text::shorten(local, 150)),
+            None => format!("<{}>", text::shorten(iri.strip_prefix(vocab::RELATIVE).unwrap_or(iri), 150)),
+        }
+    }
+
+    /// The part of a term that shows in the source whatever prefix it is written with.
+    pub fn focus(&self, node: Node) -> Option<String> {
+        let word = self.iri(node).map(|iri| split_iri(iri).1).or(self.text(node))?;
+        (word.len() < 100 && !word.contains('\n') && node != vocab::TYPE).then(|| word.to_owned())
+    }
+
+    fn named_owner(&self, mut node: Node) -> Option<String> {
+        for _ in 0..8 {
+            node = self.referring_to(node).first()?.subject;
+            if let Some(iri) = self.iri(node) {
+                return Some(self.abbreviate(iri));
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,186 @@
+//! Checks that a group's query will load and run, and learns what it selects.
+
+mod bindings;
+mod dialect;
+mod escapes;
+mod fault;
+mod guard;
+mod joins;
+mod length;
+mod oddities;
+mod parse;
+mod patterns;
+mod roles;
+#[cfg(test)]
+mod tests;
+mod tokens;
+mod value_lists;
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+pub use bindings::Binding;
+pub use fault::Fault;
+pub use oddities::Doubt;
+pub use patterns::{Pattern, Patterns, Slot};
+use tokens::{Kind, Token, tokens};
+
+use crate::diagnostic::{limits, text};
+
+/// sparql-parser puts the caller's session in its place.
+const SESSION: &str = "<SESSION_ID>";
+
+/// Virtuoso 7.2.5 declares these itself.
+const VIRTUOSO_PREFIXES: &str = "bif dawgt dbpedia dbpprop dc fn foaf geo go ldp math mesh mf nci obo ogc ogcgml ogcgs \
+    ogcgsf ogcgsr ogcsf owl product protseq rdf rdfa rdfdf rdfs sc scovo sd sioc skos sql vcard vcard2006 virtcxml \
+    virtrdf void xf xml xsd xsl10 xsl1999 xslwd yago";
+
+/// Ranges are of bytes in `source`.
+#[derive(Debug)]
+pub struct Query<'a> {
+    pub source: &'a str,
+    /// Without the white space and comments around it, on which sparql-parser fails to start.
+    pub text: &'a str,
+    pub selected: Vec<(String, Binding)>,
+    /// `SELECT *` gives its variables no order.
+    pub selects_all: bool,
+    pub doubts: Vec<(Doubt, Range<usize>)>,
+}
+
+impl Query<'_> {
+    pub fn selected_names(&self) -> impl Iterator<Item = &str> {
+        self.selected.iter().map(|(name, _)| name.as_str())
+    }
+
+    pub fn binding(&self, variable: &str) -> Option<Binding> {
+        self.selected.iter().find(|(name, _)| name == variable).map(|(_, binding)| *binding)
+    }
+
+    pub fn last_mention(&self, variable: &str) -> Option<Range<usize>> {
+        tokens(self.source).iter().rfind(|token| token.variable() == Some(variable)).map(Token::span)
+    }
+}
+
+/// `work_left` is what remains of [`limits::QUERY_WORK`] for this policy.
+pub fn analyse<'a>(source: &'a str, work_left: &mut usize) -> Result<Query<'a>, Fault> {
+    if source.len() > limits::QUERY_BYTES {
+        return Err(Fault::limit(format!("is longer than {} bytes", limits::QUERY_BYTES)));
+    }
+    let too_complex = || Fault::limit("is too complex to check, alone or with the other queries");
+    *work_left = work_left.checked_sub(source.len() / 64).ok_or_else(too_complex)?;
+    let tokens = tokens(source);
+    let (Some(first), Some(last)) = (tokens.first(), tokens.last()) else {
+        return Err(Fault::invalid("is empty"));
+    };
+    let effort = guard::effort(&tokens)?;
+    *work_left = work_left.checked_sub(effort.work).ok_or_else(too_complex)?;
+    refuse_other_forms(&tokens)?;
+    escapes::check(source, &tokens)?;
+    let check = || check(source, source.get(first.offset..last.end()).unwrap_or(source), &tokens);
+    if effort.is_slight() { check() } else { on_large_stack(check) }
+}
+
+/// Gives `read` the parsed query, with `session` for `<SESSION_ID>`, on a stack that is deep enough to walk it.
+pub fn with_parsed<T: Send>(
+    source: &str,
+    session: &str,
+    work_left: &mut usize,
+    read: impl FnOnce(&spargebra::Query) -> T + Send,
+) -> Result<T, Fault> {
+    // With its own IRIs, only a query that passed is safe to give to the parser.
+    analyse(source, work_left)?;
+    let tokens = tokens(source);
+    let parse = || parse::as_written(source, &tokens, session).map(|query| read(&query));
+    if guard::effort(&tokens)?.is_slight() { parse() } else { on_large_stack(parse) }
+}
+
+fn check<'a>(source: &'a str, text: &'a str, tokens: &[Token<'a>]) -> Result<Query<'a>, Fault> {
+    let undeclared = undeclared_prefixes(tokens);
+    let pattern = parse::select(source, tokens, &undeclared)?;
+    let (of_virtuoso, unknown): (Vec<_>, Vec<_>) =
+        undeclared.into_iter().partition(|(prefix, _)| VIRTUOSO_PREFIXES.split(' ').any(|known| known == *prefix));
+    if let Some((prefixes, first_use)) = listed(&unknown) {
+        return Err(Fault::invalid(format!("does not declare {prefixes}"))
+            .at(first_use)
+            .effect("every request with a session would fail")
+            .help("add a PREFIX line to the query; the policy's own prefixes do not reach into it"));
+    }
+    let roles = roles::assign(tokens);
+    dialect::check(source, &roles)?;
+    length::check(&roles)?;
+
+    let mut doubts = oddities::find(&pattern, &roles, tokens);
+    doubts.extend(listed(&of_virtuoso).map(|(prefixes, first_use)| (Doubt::VirtuosoPrefixes(prefixes), first_use)));
+    let mut form = tokens.iter().skip_while(|token| is_prologue(token));
+    let selects_all = form.find(|token| token.kind != Kind::Word).is_some_and(|token| token.text == "*");
+    Ok(Query { source, text, selected: bindings::selected(&pattern), selects_all, doubts })
+}
+
+fn refuse_other_forms(tokens: &[Token]) -> Result<(), Fault> {
+    let other_forms = ["ASK", "CONSTRUCT", "DESCRIBE", "INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE"];
+    match tokens.iter().find(|token| !is_prologue(token)) {
+        Some(form) if other_forms.iter().any(|other| form.is_keyword(other)) => {
+            Err(Fault::not_select().at(form.span()))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The query without its layout and comments, and with its keywords in upper case.
+///
+/// A query that sparql-parser may read otherwise than we do is one word, so that any change to it is a difference.
+pub fn words(source: &str, work_left: &mut usize) -> Vec<String> {
+    if analyse(source, work_left).is_err() {
+        return vec![source.to_owned()];
+    }
+    let mut words: Vec<String> = Vec::new();
+    let mut previous: Option<Token> = None;
+    for token in tokens(source) {
+        // `<p> +1` has a number for its object, and `<p>+ 1` a path for its predicate.
+        let is_signed = token.kind == Kind::Number
+            && previous.is_some_and(|sign| matches!(sign.text, "+" | "-") && sign.end() == token.offset);
+        let is_keyword = token.kind == Kind::Word && token.text.chars().all(|it| it.is_ascii_alphabetic());
+        match words.last_mut() {
+            Some(sign) if is_signed => *sign += token.text,
+            _ if is_keyword => words.push(token.text.to_uppercase()),
+            _ => words.push(token.text.to_owned()),
+        }
+        previous = Some(token);
+    }
+    words
+}
+
+pub fn looks_like_query(text: &str) -> bool {
+    let tokens = tokens(text::start(text, limits::QUERY_BYTES));
+    let form = tokens.iter().find(|token| !is_prologue(token));
+    form.is_some_and(|it| it.is_keyword("SELECT") || it.is_keyword("ASK")) && tokens.iter().any(|it| it.text == "{")
+}
+
+fn is_prologue(token: &Token) -> bool {
+    token.kind == Kind::Iri || token.text.ends_with(':') || token.is_keyword("PREFIX") || token.is_keyword("BASE")
+}
+
+/// A prefix, and where it is first used.
+type PrefixUse<'a> = (&'a str, Range<usize>);
+
+fn undeclared_prefixes<'a>(tokens: &[Token<'a>]) -> Vec<PrefixUse<'a>> {
+    let prefix = |token: &Token<'a>| Some((token.name_parts()?.0, token.span()));
+    let mut seen: BTreeSet<_> =
+        tokens.iter().take_while(|token| is_prologue(token)).filter_map(prefix).map(|(prefix, _)| prefix).collect();
+    tokens.iter().filter_map(prefix).filter(|(prefix, _)| *prefix != "_" && seen.insert(prefix)).collect()
+}
+
+/// Their names in words, and the first use of any.
+fn listed(prefixes: &[PrefixUse]) -> Option<(String, Range<usize>)> {
+    let (_, first_use) = prefixes.first()?;
+    Some((text::some_of(prefixes.iter().map(|(prefix, _)| format!("{prefix}:"))), first_use.clone()))
+}
+
+/// A chain such as `a || b || …` parses to a tree as deep as the chain is long.
+fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Fault> + Send) -> Result<T, Fault> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(128 << 20).spawn_scoped(scope, work);
+        let finished = thread.ok().and_then(|thread| thread.join().ok());
+        finished.unwrap_or_else(|| Err(Fault::limit("could not be checked")))
+    })
+}

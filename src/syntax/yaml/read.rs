@@ -1,0 +1,154 @@
+//! YAML to JSON values, measured as they are built.
+//!
+//! `serde_yaml`'s own value would not do: it writes aliases out without a bound, and hashes all floats alike.
+
+use std::fmt;
+
+use serde::de::{self, DeserializeSeed, EnumAccess, IgnoredAny, MapAccess, SeqAccess, VariantAccess, Visitor};
+use serde_json::{Map, Value};
+
+use super::{Size, too_large};
+use crate::diagnostic::{Code, Diagnostic, Place, text};
+
+const MERGE_KEY: &str = "<<";
+
+pub fn not_yaml(place: Place, cause: &str) -> Diagnostic {
+    let help = "mend the syntax here; look for tabs, odd spaces and uneven indentation";
+    Diagnostic::new(Code::Syntax, place, format!("not valid YAML: {cause}")).help(help)
+}
+
+/// The documents before the first error, and that error. Adds what it builds to `size`.
+pub fn documents(text: &str, size: &mut Size) -> (Vec<Value>, Option<Diagnostic>) {
+    let mut builder = Builder { text, size };
+    let mut documents = Vec::new();
+    for document in serde_yaml::Deserializer::from_str(text) {
+        match builder.deserialize(document) {
+            Ok(value) => documents.push(value),
+            Err(error) => {
+                let place = error.location().map_or(Place::Whole, |it| Place::line(it.line()));
+                let is_limit = size.is_too_large_for(text);
+                return (
+                    documents,
+                    Some(if is_limit { too_large(place) } else { not_yaml(place, &error.to_string()) }),
+                );
+            }
+        }
+    }
+    (documents, None)
+}
+
+struct Builder<'a> {
+    text: &'a str,
+    size: &'a mut Size,
+}
+
+impl Builder<'_> {
+    fn grow<E: de::Error>(&mut self, by: Size) -> Result<(), E> {
+        self.size.add(by);
+        if self.size.is_too_large_for(self.text) { Err(E::custom("too large")) } else { Ok(()) }
+    }
+
+    /// The mapping's own fields win, then those of the earlier source.
+    fn merge<E: de::Error>(&mut self, fields: &mut Map<String, Value>, sources: Value) -> Result<(), E> {
+        for source in if let Value::Array(sources) = sources { sources } else { vec![sources] } {
+            let Value::Object(source) = source else {
+                return Err(E::custom("expected a mapping or list of mappings for merging"));
+            };
+            for (name, value) in source {
+                self.grow(Size::node(name.len()))?;
+                fields.entry(name).or_insert(value);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for &mut Builder<'_> {
+    type Value = Value;
+
+    fn deserialize<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
+        self.grow(Size::node(0))?;
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for &mut Builder<'_> {
+    type Value = Value;
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("any YAML value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_none<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_bool<E>(self, value: bool) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_u64<E>(self, value: u64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_str<E: de::Error>(self, value: &str) -> Result<Value, E> {
+        self.grow(Size { nodes: 0, bytes: value.len() })?;
+        Ok(value.into())
+    }
+
+    /// A tagged value, whose tag is dropped.
+    fn visit_enum<A: EnumAccess<'de>>(self, tagged: A) -> Result<Value, A::Error> {
+        tagged.variant::<IgnoredAny>()?.1.newtype_variant_seed(self)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
+        std::iter::from_fn(|| items.next_element_seed(&mut *self).transpose()).collect()
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Value, A::Error> {
+        let mut fields = Map::new();
+        while let Some(key) = entries.next_key_seed(&mut *self)? {
+            let name = match key {
+                Value::String(name) => name,
+                // Spelt out, keys within keys would double their escapes at each level.
+                Value::Array(_) | Value::Object(_) => format!("(key {})", fields.len() + 1),
+                scalar => scalar.to_string(),
+            };
+            if fields.contains_key(&name) {
+                return Err(de::Error::custom(format!("duplicate entry with key {}", text::quoted(&name))));
+            }
+            fields.insert(name, entries.next_value_seed(&mut *self)?);
+        }
+        if let Some(sources) = fields.shift_remove(MERGE_KEY) {
+            self.merge(&mut fields, sources)?;
+        }
+        Ok(Value::Object(fields))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn merges_tags_and_odd_keys_are_read() {
+        let text = "a: &a {x: 1, y: 1}\nb: &b {<<: *a, x: 2}\nc: {<<: [*b, {y: 3, z: !t 3}], 1.5: ~, [k]: !t [v]}";
+        let (found, error) = documents(text, &mut Size::default());
+        assert_eq!(error, None);
+        assert_eq!(found[0]["c"], json!({ "x": 2, "y": 1, "z": 3, "1.5": null, "(key 3)": ["v"] }));
+    }
+}

@@ -1,0 +1,290 @@
+//! Holds the policies of some manifests against the workloads beside them, as the loop would in the cluster.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::manifest::Manifest;
+use crate::api::OdrlPolicySpec;
+use crate::diagnostic::budget::Budget;
+use crate::diagnostic::{Code, Diagnostic, Finding, Place, limits, text};
+use crate::kubernetes::mounts::{CONFIG_KEY, ConfigMaps, Contents, Delivery, Layout, PodSpec};
+use crate::kubernetes::probe;
+use crate::model::domain::Domain;
+
+/// Where the kinds that run pods keep the pod's spec.
+const POD_SPECS: [&str; 3] = ["spec.template.spec", "spec.jobTemplate.spec.template.spec", "spec"];
+
+/// Kubernetes allows no longer name, and a name is copied for each mount and finding.
+const NAME_BYTES: usize = 253;
+
+// What judging a workload costs besides comparing its parts, in such comparisons.
+const NAMESAKE_WORK: usize = 50;
+const KEY_WORK: usize = 100;
+const POLICY_WORK: usize = 50_000;
+const WORKLOAD_WORK: usize = 20_000;
+
+/// What all the files of one call hold.
+#[derive(Default)]
+pub struct Bundle {
+    /// By the name of their ConfigMap.
+    policies: BTreeMap<String, Vec<Policy>>,
+    config_maps: BTreeMap<String, Vec<ConfigMap>>,
+    workloads: Vec<Workload>,
+    pub(super) budget: Budget,
+    /// What each policy is held against.
+    pub domain: Option<Domain>,
+}
+
+#[derive(Default)]
+pub struct Judgement {
+    pub findings: Vec<Finding>,
+    /// The workloads that it would take too long to judge.
+    pub unjudged: Vec<String>,
+}
+
+struct Origin {
+    file: String,
+    namespace: Option<String>,
+}
+
+struct Policy {
+    origin: Origin,
+    name: String,
+    include: Vec<String>,
+    require_verified: bool,
+}
+
+struct ConfigMap {
+    origin: Origin,
+    keys: BTreeSet<String>,
+    /// Of copying the keys.
+    work: usize,
+}
+
+struct Workload {
+    origin: Origin,
+    /// Its kind and name.
+    title: String,
+    layout: Layout,
+    volumes_line: Line,
+    /// By the names of the container and of the volume.
+    mount_lines: BTreeMap<(String, String), Line>,
+    /// By the name of the container.
+    startup_probe_lines: BTreeMap<String, Line>,
+}
+
+struct Line {
+    number: usize,
+    text: Option<String>,
+}
+
+fn string<'a>(object: &'a Value, pointer: &str) -> Option<&'a str> {
+    object.pointer(pointer)?.as_str().map(short_name)
+}
+
+fn short_name(name: &str) -> &str {
+    text::start(name, NAME_BYTES)
+}
+
+fn items<'a>(object: &'a Value, field: &str) -> impl Iterator<Item = (usize, &'a Value)> + use<'a> {
+    object.get(field).and_then(Value::as_array).into_iter().flatten().enumerate()
+}
+
+impl Origin {
+    fn new(manifest: &Manifest, object: &Value) -> Self {
+        Self { file: manifest.file.to_owned(), namespace: string(object, "/metadata/namespace").map(str::to_owned) }
+    }
+
+    /// An object without a namespace may be applied to any.
+    fn may_share_namespace(&self, other: &Self) -> bool {
+        self.namespace.is_none() || other.namespace.is_none() || self.namespace == other.namespace
+    }
+
+    /// The one that is meant, where folders for several environments use the same names.
+    fn nearest<'a, T>(&self, named: Option<&'a Vec<T>>, origin: impl Fn(&T) -> &Origin) -> Option<&'a T> {
+        let mut candidates: Vec<_> = named?.iter().filter(|it| self.may_share_namespace(origin(it))).collect();
+        if candidates.len() > 1 {
+            candidates.retain(|it| Path::new(&origin(it).file).parent() == Path::new(&self.file).parent());
+        }
+        candidates.pop().filter(|_| candidates.is_empty())
+    }
+}
+
+impl Bundle {
+    pub(super) fn add_policy(&mut self, manifest: &Manifest, object: &Value, spec: &OdrlPolicySpec) {
+        let Some(name) = string(object, "/metadata/name") else { return };
+        let policy = Policy {
+            origin: Origin::new(manifest, object),
+            name: name.to_owned(),
+            include: spec.server.include.iter().map(|file| short_name(file).to_owned()).collect(),
+            require_verified: spec.require_verified,
+        };
+        self.policies.entry(spec.config_map_name.as_deref().unwrap_or(name).to_owned()).or_default().push(policy);
+    }
+
+    /// Passes over what is neither a ConfigMap nor a workload, and over what Kubernetes would refuse anyway.
+    pub(super) fn add_other(&mut self, manifest: &Manifest, object: &Value) {
+        let (Some(kind), Some(name)) = (string(object, "/kind"), string(object, "/metadata/name")) else { return };
+        if kind == "ConfigMap" {
+            let maps = ["data", "binaryData"].into_iter().filter_map(|field| object.get(field)?.as_object());
+            let keys: BTreeSet<_> = maps.flat_map(|map| map.keys().cloned()).collect();
+            let work = keys.iter().map(|key| KEY_WORK + key.len()).sum();
+            let config_map = ConfigMap { origin: Origin::new(manifest, object), keys, work };
+            self.config_maps.entry(name.to_owned()).or_default().push(config_map);
+        } else {
+            self.workloads.extend(Workload::new(manifest, object, format!("{kind} {name}")));
+        }
+    }
+
+    pub fn judge(&self, allowed: &[Code]) -> Judgement {
+        let mut judgement = Judgement::default();
+        let mut work_left = limits::scaled(limits::WORKLOAD_WORK_PER_MIB, self.budget.input_bytes());
+        let policies = self.policies.values().map(Vec::len).sum();
+        for workload in &self.workloads {
+            let Some(left) = work_left.checked_sub(self.work_of(workload, policies)) else {
+                judgement.unjudged.push(text::printable(&workload.title));
+                continue;
+            };
+            work_left = left;
+            let findings = self.findings_of(workload).into_iter();
+            judgement.findings.extend(findings.filter(|finding| !allowed.contains(&finding.diagnostic.code)));
+        }
+        judgement
+    }
+
+    /// At most. The pod is gone through for each policy that it mounts, and for each file that one includes.
+    fn work_of(&self, workload: &Workload, policies: usize) -> usize {
+        let (mut passes, mut work) = (1, WORKLOAD_WORK + policies * NAMESAKE_WORK);
+        for name in workload.layout.config_maps() {
+            if let Some(namesakes) = self.config_maps.get(name) {
+                work += namesakes.len() * NAMESAKE_WORK + namesakes.iter().map(|it| it.work).max().unwrap_or_default();
+            }
+            if let Some(namesakes) = self.policies.get(name) {
+                work += POLICY_WORK + namesakes.len() * NAMESAKE_WORK;
+                passes += 1 + namesakes.iter().map(|it| it.include.len()).max().unwrap_or_default();
+            }
+        }
+        workload.layout.size().saturating_pow(2).saturating_mul(passes).saturating_add(work)
+    }
+
+    fn findings_of(&self, workload: &Workload) -> Vec<Finding> {
+        let known = self.config_maps_around(workload);
+        let mut findings = Vec::new();
+        let mounted = workload.layout.config_maps().into_iter().filter(|name| workload.layout.has_config_of(name));
+        let mounted: Vec<_> = mounted.filter(|name| self.policies_beside(workload, name).next().is_some()).collect();
+        for config_map in &mounted {
+            let Some(policy) = workload.origin.nearest(self.policies.get(*config_map), |it| &it.origin) else {
+                continue;
+            };
+            findings.extend(workload.undelivered(config_map, policy, &known));
+            findings.extend(workload.missing_includes(config_map, policy, &known));
+        }
+        if mounted.is_empty() {
+            findings.extend(self.unmounted_policy(workload));
+        }
+        findings
+    }
+
+    fn policies_beside(&self, workload: &Workload, config_map: &str) -> impl Iterator<Item = &Policy> {
+        let named = self.policies.get(config_map).into_iter().flatten();
+        named.filter(|policy| policy.origin.may_share_namespace(&workload.origin))
+    }
+
+    /// A ConfigMap that is not in the bundle may come from elsewhere, so nothing is known of it.
+    fn config_maps_around(&self, workload: &Workload) -> ConfigMaps {
+        let contents = |name: &str| {
+            let given = workload.origin.nearest(self.config_maps.get(name), |it| &it.origin).map(|it| &it.keys);
+            let written =
+                self.policies_beside(workload, name).next().map(|_| [CONFIG_KEY, probe::KEY].map(str::to_owned));
+            let is_known = given.is_some() || written.is_some();
+            let keys = given.into_iter().flatten().cloned().chain(written.into_iter().flatten());
+            is_known.then(|| (name.to_owned(), Contents::Keys(keys.collect())))
+        };
+        workload.layout.config_maps_in_config_folder().into_iter().filter_map(contents).collect()
+    }
+
+    fn unmounted_policy(&self, workload: &Workload) -> Option<Finding> {
+        let container = workload.layout.visibly_configured_server()?;
+        let mut offered =
+            self.policies.keys().filter(|name| self.policies_beside(workload, name).next().is_some()).peekable();
+        offered.peek()?;
+        let message =
+            format!("container {container} of {} mounts the ConfigMap of no policy beside it", workload.title);
+        let help = format!(
+            "mount ConfigMap {} at /config; if kustomize renamed the policy, add a nameReference so that it renames the volume too",
+            text::some_of(offered.take(100))
+        );
+        Some(workload.finding(&workload.volumes_line, Code::UnmountedPolicy, message, Some(help)))
+    }
+}
+
+impl Workload {
+    fn new(manifest: &Manifest, object: &Value, title: String) -> Option<Self> {
+        let at = |path: &'static str| Some((path, object.pointer(&format!("/{}", path.replace('.', "/")))?));
+        let (path, spec) = POD_SPECS.into_iter().filter_map(at).find(|(_, spec)| spec.get("containers").is_some())?;
+        let line = |field: String| {
+            let number = manifest.line_of(&format!("{path}.{field}"));
+            Line { number, text: manifest.text_of(number).map(|line| text::start(line, 1000).to_owned()) }
+        };
+        let (mut mount_lines, mut startup_probe_lines) = (BTreeMap::new(), BTreeMap::new());
+        for list in ["containers", "initContainers"] {
+            for (position, container) in items(spec, list) {
+                if container.get("startupProbe").is_some() {
+                    let name = string(container, "/name")?.to_owned();
+                    startup_probe_lines.insert(name, line(format!("{list}[{position}].startupProbe")));
+                }
+                for (index, mount) in items(container, "volumeMounts") {
+                    let names = (string(container, "/name")?.to_owned(), string(mount, "/name")?.to_owned());
+                    mount_lines.insert(names, line(format!("{list}[{position}].volumeMounts[{index}]")));
+                }
+            }
+        }
+        let layout = Layout::new(&PodSpec::deserialize(spec).ok()?);
+        Some(Self {
+            origin: Origin::new(manifest, object),
+            title,
+            layout,
+            volumes_line: line("volumes".to_owned()),
+            mount_lines,
+            startup_probe_lines,
+        })
+    }
+
+    fn undelivered(&self, config_map: &str, policy: &Policy, known: &ConfigMaps) -> Option<Finding> {
+        match self.layout.delivery(config_map, known) {
+            Delivery::Hidden(hidden) => {
+                let line = self
+                    .mount_lines
+                    .get(&(short_name(&hidden.container).to_owned(), short_name(&hidden.volume).to_owned()))?;
+                let message = format!("in {}, {hidden}, so it does not load OdrlPolicy {}", self.title, policy.name);
+                Some(self.finding(line, Code::HiddenConfig, message, None))
+            }
+            Delivery::Loaded { gap: Some(gap), .. } if policy.require_verified || !gap.lacks_probe => {
+                Some(self.finding(&self.volumes_line, Code::IncompleteProbe, format!("in {}, {gap}", self.title), None))
+            }
+            delivery => {
+                let container = delivery.probed_at_start_only()?;
+                let line = self.startup_probe_lines.get(short_name(container))?;
+                let message = format!("in {}, container {container} has the probe only as a startupProbe", self.title);
+                Some(self.finding(line, Code::StartupProbeOnly, message, None))
+            }
+        }
+    }
+
+    fn missing_includes(&self, config_map: &str, policy: &Policy, known: &ConfigMaps) -> Option<Finding> {
+        let missing = self.layout.missing_files(config_map, &policy.include, known);
+        let files = text::some_of(missing.iter().map(|file| format!("/config/{file}")));
+        let message = format!("{} lacks {files}, which OdrlPolicy {} includes", self.title, policy.name);
+        (!missing.is_empty()).then(|| self.finding(&self.volumes_line, Code::MissingInclude, message, None))
+    }
+
+    fn finding(&self, line: &Line, code: Code, message: String, help: Option<String>) -> Finding {
+        let diagnostic = Diagnostic::new(code, Place::line(line.number), message).help_if_any(help);
+        let mut finding = Finding::new(diagnostic, &self.origin.file, Some(line.number));
+        finding.set_quote(line.text.as_deref());
+        finding
+    }
+}

@@ -1,0 +1,115 @@
+//! Who gains and who loses what, between two setups.
+
+use std::collections::BTreeMap;
+
+use super::{guarantees, members, rights, settings, skipped, write_order};
+use crate::access::rights_by_group::{self, Contents};
+use crate::access::{Access, Permit, Place};
+use crate::model::Right;
+use crate::model::policy::Setup;
+use crate::tools::render::document::plain;
+use crate::tools::render::phrases::Lister;
+
+/// In the order in which they are shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    Wider,
+    /// It takes a person to tell.
+    Unknown,
+    Narrower,
+    #[default]
+    Other,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Side {
+    Old,
+    New,
+}
+
+/// Where a change is written.
+#[derive(Debug)]
+pub struct Source {
+    pub side: Side,
+    pub rule: Option<String>,
+    /// If it is another than the one that was named.
+    pub file: Option<String>,
+    pub line: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct Change {
+    pub effect: Effect,
+    pub kind: &'static str,
+    pub summary: String,
+    /// The start of the summary that says who, if several changes may share it.
+    pub subject: Option<String>,
+    pub details: Vec<String>,
+    pub group: Option<String>,
+    pub scope: Option<String>,
+    /// Its IRI.
+    pub graph: Option<String>,
+    pub old_queries: Vec<String>,
+    pub new_queries: Vec<String>,
+    pub source: Option<Source>,
+}
+
+impl Change {
+    pub fn new(effect: Effect, kind: &'static str, summary: String) -> Self {
+        Self { effect, kind, summary, ..Self::default() }
+    }
+
+    /// `permit` is one of `version`'s.
+    pub fn about(self, permit: &Permit, right: Right, version: &Version) -> Self {
+        let origins = &version.setup.origins;
+        let rule = permit.rule(right, origins);
+        Self {
+            group: Some(permit.group.name.clone()),
+            scope: permit.scope.map(str::to_owned),
+            graph: Some(permit.graph.iri.clone()),
+            source: rule.map(|rule| Source { rule: origins.name_of(rule), ..version.at(rule.line) }),
+            ..self
+        }
+    }
+
+    pub fn plain(&self) -> String {
+        plain(&self.summary)
+    }
+}
+
+/// One of the two setups that are compared.
+pub struct Version<'a> {
+    pub side: Side,
+    pub setup: &'a Setup,
+    pub access: Access<'a>,
+    pub contents: BTreeMap<Place<'a>, Contents<'a>>,
+}
+
+impl<'a> Version<'a> {
+    fn new(side: Side, setup: &'a Setup) -> Self {
+        let access = Access::new(&setup.acl);
+        Self { side, setup, contents: rights_by_group::contents(&access), access }
+    }
+
+    pub fn at(&self, line: usize) -> Source {
+        let located = self.setup.origins.files.locate(line);
+        let (file, line) = located.map_or((None, line), |(file, line)| (Some(file.to_owned()), line));
+        Source { side: self.side, rule: None, file, line }
+    }
+}
+
+pub fn changes(old: &Setup, new: &Setup) -> Vec<Change> {
+    let (before, after, mut lister) = (Version::new(Side::Old, old), Version::new(Side::New, new), Lister::default());
+    let mut changes = members::changes(&before, &after);
+    changes.extend(rights::changes(&before, &after, &mut lister));
+    changes.extend(write_order::changes(&before, &after, &changes, &mut lister));
+    changes.extend(rights::unfelt_changes(&before, &after, &changes, &mut lister));
+    if !changes.is_empty() || old.server != new.server {
+        changes.extend(members::new_joiners(&before, &after));
+    }
+    changes.extend(guarantees::changes(&old.guarantees, &new.guarantees));
+    changes.extend(skipped::changes(&before, &after));
+    changes.extend(settings::changes(&old.server, &new.server));
+    changes.sort_by_key(|change| change.effect);
+    changes
+}

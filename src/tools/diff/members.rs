@@ -1,0 +1,126 @@
+//! Changes in who is in a group.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use indexmap::IndexMap;
+
+use super::changes::{Change, Effect, Version};
+use crate::access::joining;
+use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::{limits, text};
+use crate::model::{Group, Members, Right};
+use crate::syntax::sparql;
+use crate::tools::render::document::name;
+use crate::tools::render::phrases::{graph_of, graph_pattern, holder_of};
+
+const CACHED_GROUPS: &str = "Open sessions keep their cached groups: whoever is in this group now stays in it until their \
+    session's groups are worked out again.";
+
+pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
+    let [before, after] = [old, new].map(|version| -> BTreeMap<&str, &Group> {
+        version.setup.acl.groups.iter().map(|group| (group.name.as_str(), group)).collect()
+    });
+    let mut work_left = [limits::QUERY_WORK; 2];
+    let mut changes = Vec::new();
+    for group in before.keys().chain(after.keys()).copied().collect::<BTreeSet<_>>() {
+        let (was, now) = (before.get(group).copied(), after.get(group).copied());
+        if was.zip(now).is_some_and(|(was, now)| was.members == now.members) {
+            continue;
+        }
+        let version = if now.is_some() { new } else { old };
+        let line = version.setup.origins.group_lines.get(group);
+        let found = of_group(group, was, now, &mut work_left);
+        changes.extend(found.into_iter().map(|it| Change { source: line.map(|line| version.at(*line)), ..it }));
+    }
+    changes
+}
+
+/// In the order in which they run, by their tokens, so that layout and comments are no difference.
+type Queries<'a> = IndexMap<Vec<String>, &'a String>;
+
+fn queries<'a>(group: Option<&'a Group>, work_left: &mut usize) -> Queries<'a> {
+    let queries = group.into_iter().flat_map(|group| group.members.queries());
+    queries.map(|query| (sparql::words(query, work_left), query)).collect()
+}
+
+fn only_in(one: &Queries, other: &Queries) -> Vec<String> {
+    one.iter().filter(|(words, _)| !other.contains_key(*words)).map(|(_, query)| (*query).clone()).collect()
+}
+
+fn of_group(
+    group: &str,
+    old: Option<&Group>,
+    new: Option<&Group>,
+    [old_work, new_work]: &mut [usize; 2],
+) -> Vec<Change> {
+    let (before, after) = (queries(old, old_work), queries(new, new_work));
+    let (old_queries, new_queries) = (only_in(&before, &after), only_in(&after, &before));
+    let difference = match (old.map(|it| &it.members), new.map(|it| &it.members)) {
+        (None, Some(Members::Everyone)) => Some((Effect::Wider, "group", "is a new group, of everyone")),
+        (None, _) => Some((Effect::Wider, "group", "is a new group")),
+        (_, None) => Some((Effect::Narrower, "group", "is no longer a group")),
+        (Some(Members::Query { .. }), Some(Members::Everyone)) => {
+            Some((Effect::Wider, "members", "is now everyone, with or without a session"))
+        }
+        (Some(Members::Everyone), Some(Members::Query { .. })) => {
+            Some((Effect::Narrower, "members", "was everyone, and now has a query"))
+        }
+        _ => match (old_queries.is_empty(), new_queries.is_empty()) {
+            (true, true) => None,
+            (true, false) => Some((Effect::Wider, "members", "has a further query")),
+            (false, true) => Some((Effect::Narrower, "members", "has a query less")),
+            (false, false) => Some((Effect::Unknown, "members", "has a changed query")),
+        },
+    };
+    let change = |(effect, kind, says): (Effect, &'static str, &str)| Change {
+        group: Some(group.to_owned()),
+        details: new.filter(|_| kind != "group").map_or(Vec::new(), |new| vec![stakes(new), CACHED_GROUPS.to_owned()]),
+        ..Change::new(effect, kind, format!("{} {says}", name(group)))
+    };
+    let keeps_queries = new_queries.is_empty();
+    let old_queries = if new.is_some() { old_queries } else { Vec::new() };
+    let mut changes = Vec::from_iter(difference.map(|it| Change { old_queries, new_queries, ..change(it) }));
+    let Some((old, new)) = old.zip(new) else { return changes };
+    if old.members.parameters() != new.members.parameters() {
+        let [before, after] = [old, new].map(|group| name(&graph_pattern("IRI", group)));
+        let says = format!("has other parameters, so its graphs are {after}, not {before}");
+        changes.push(change((Effect::Unknown, "parameters", &says)));
+    } else if keeps_queries && writes_by_value(new) && !before.keys().take(after.len()).eq(after.keys()) {
+        let says = "runs another query first, so a member with several values may write to another of their graphs";
+        changes.push(change((Effect::Unknown, "write-order", says)));
+    }
+    changes
+}
+
+fn writes_by_value(group: &Group) -> bool {
+    !group.members.parameters().is_empty() && group.grants.iter().any(|grant| grant.rights.writes())
+}
+
+/// What membership of the group is worth.
+fn stakes(group: &Group) -> String {
+    let grants = group.grants.iter().map(|grant| format!("{} on {}", grant.rights.name(), name(&grant.graph)));
+    format!("Its members have {}.", text::some_of(grants))
+}
+
+/// Groups that others can now join by writing.
+pub fn new_joiners(old: &Version, new: &Version) -> Vec<Change> {
+    let [(before, _), (after, is_whole)] = [old, new].map(|Version { setup, access, .. }| {
+        let mut work = Allowance::of(limits::JOINING_WORK);
+        joining::joiners(access, &setup.acl.groups, &setup.server.types_for_prefixes, &mut work)
+    });
+    let mut changes = Vec::new();
+    for (group, writers) in after {
+        let known: BTreeSet<_> =
+            before.get(group).into_iter().flatten().map(|it| (it.group_name(), it.scope)).collect();
+        let mut further = writers.iter().filter(|it| !known.contains(&(it.group_name(), it.scope))).peekable();
+        let Some(first) = further.peek().copied() else { continue };
+        let summary =
+            format!("{} may now be able to join {}", text::some_of(further.take(100).map(holder_of)), name(group));
+        let how = format!("Its query sees triples that can be written to {}.", graph_of(first));
+        let change = Change::new(Effect::Unknown, "joining", summary).about(first, Right::Write, new);
+        changes.push(Change { group: Some(group.to_owned()), details: vec![how], ..change });
+    }
+    let gave_up = "there are too many writers and queries to tell which groups can be joined by writing";
+    changes.extend((!is_whole).then(|| Change::new(Effect::Unknown, "joining", gave_up.to_owned())));
+    changes
+}

@@ -1,0 +1,38 @@
+//! Lisp that was not followed. It may do anything, so it is no difference only if both sides have the same.
+
+use std::collections::BTreeSet;
+
+use super::changes::{Change, Effect, Version};
+use crate::diagnostic::limits;
+use crate::tools::render::document::name;
+
+pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
+    let [before, after] =
+        [old, new].map(|it| it.setup.skipped.iter().filter_map(|it| it.digest.as_ref()).collect::<Vec<_>>());
+    let mut changes = Vec::new();
+    for (version, others, verb) in [(new, &before, "comes"), (old, &after, "goes")] {
+        let others = BTreeSet::from_iter(others.iter().copied());
+        let differing =
+            version.setup.skipped.iter().filter(|it| it.digest.as_ref().is_none_or(|it| !others.contains(it)));
+        changes.extend(differing.take(limits::DIAGNOSTICS).map(|skipped| {
+            let summary = match skipped.digest {
+                Some(_) => format!("code that is not compared {verb}: {}", name(&skipped.outline)),
+                None => format!("what {} loads is not compared, and may define access", name(&skipped.outline)),
+            };
+            Change { source: Some(version.at(skipped.line)), ..Change::new(Effect::Unknown, "code", summary) }
+        }));
+    }
+    if changes.is_empty() && before != after {
+        changes.push(Change::new(
+            Effect::Unknown,
+            "code",
+            "code that is not compared runs in another order".to_owned(),
+        ));
+    }
+    for (file, digest) in &new.setup.included {
+        if old.setup.included.get(file).is_some_and(|earlier| earlier != digest) {
+            changes.push(Change::new(Effect::Unknown, "code", format!("the loaded file {} changes", name(file))));
+        }
+    }
+    changes
+}

@@ -1,0 +1,155 @@
+//! Who can do what.
+
+mod diagram;
+mod matrix;
+mod selection;
+
+use std::collections::BTreeMap;
+
+pub use diagram::mermaid;
+use indexmap::IndexSet;
+pub use selection::Selection;
+use serde_json::{Value, json};
+
+use self::matrix::matrix;
+use self::selection::Joiner;
+use super::render::document::{Block, Document, iri, name};
+use super::render::phrases::{Lister, NO_ROOM, graph_pattern, with_scope};
+use crate::access::{Access, Writable, rights_by_group};
+use crate::diagnostic::{limits, text};
+use crate::model::{Direction, Group, Members, Predicates, Shape};
+
+pub const READS_COVER_GRAPHS: &str = "Reading covers the whole graph: types and predicates limit writes only.";
+
+pub fn explain_document(selection: &Selection) -> Document {
+    let (acl, mut document) = (&selection.acl, Document::new(selection.prefixes.clone()));
+    if acl.groups.is_empty() {
+        document.add(Block::Paragraph("Nothing is granted.".to_owned()));
+        return document;
+    }
+    if selection.is_narrowed {
+        let mut lister = Lister::default();
+        acl.groups.iter().for_each(|group| detail(selection, group, &mut lister, &mut document));
+    } else {
+        overview(selection, &mut document);
+    }
+    let mut notes = READS_COVER_GRAPHS.to_owned() + " A caller has the rights of every group that they are in.";
+    if acl.grants().any(|(_, grant, _)| !grant.scopes.is_empty()) {
+        notes += " A request with a scope gets only the grants for that scope.";
+    }
+    if !selection.has_all_joiners {
+        notes += " There are too many writers and queries to find every group that can be joined by writing.";
+    }
+    document.add(Block::Paragraph(notes));
+    document
+}
+
+fn members(group: &Group) -> String {
+    let Members::Query { queries, parameters } = &group.members else {
+        return "everyone, with or without a session".to_owned();
+    };
+    let which = if queries.len() > 1 { "any of its queries" } else { "its query" };
+    let values = parameters.iter().map(|parameter| name(parameter)).collect::<Vec<_>>().join(" and ");
+    let own =
+        if parameters.is_empty() { String::new() } else { format!("; its graphs are separate for each {values}") };
+    format!("sessions that {which} matches{own}")
+}
+
+fn overview(selection @ Selection { acl, .. }: &Selection, document: &mut Document) {
+    let access = Access::new(acl);
+    let (contents, mut cells_left) = (rights_by_group::contents(&access), limits::TABLE_CELLS);
+    for scope in access.scopes() {
+        let title = scope.map_or("Requests without a scope".to_owned(), |scope| format!("Scope {}", name(scope)));
+        document.add(Block::Heading(title));
+        document.extend(matrix(access.under(scope), &contents, &mut cells_left));
+    }
+    document.add(Block::Heading("Groups".to_owned()));
+    for group in &acl.groups {
+        document.add(Block::Item(0, format!("{}: {}", name(&group.name), members(group))));
+        document.extend(joining(selection, group).map(|line| Block::Item(1, line)));
+    }
+    document.add(Block::Heading("Graphs".to_owned()));
+    let mut patterns: BTreeMap<_, IndexSet<_>> = BTreeMap::new();
+    for (group, grant, graph) in acl.grants() {
+        patterns.entry(&grant.graph).or_default().insert(iri(&graph_pattern(&graph.iri, group)));
+    }
+    let item = |(graph, patterns): (&String, IndexSet<_>)| {
+        Block::Item(0, format!("{}: {}", name(graph), Vec::from_iter(patterns).join(", ")))
+    };
+    document.extend(patterns.into_iter().map(item));
+}
+
+/// Who may be able to join the group by writing.
+fn joining(selection: &Selection, group: &Group) -> Option<String> {
+    let joiner = |it: &Joiner| format!("{}{} in {}", name(&it.group), with_scope(it.scope.as_deref()), name(&it.graph));
+    let joiners = text::some_of(selection.joiners.get(&group.name)?.iter().map(joiner));
+    Some(format!("Others may be able to join, by writing what its query looks for: {joiners}"))
+}
+
+fn detail(
+    selection @ Selection { acl, tried_before, .. }: &Selection,
+    group: &Group,
+    lister: &mut Lister,
+    document: &mut Document,
+) {
+    document.add(Block::Heading(format!("Group {}", name(&group.name))));
+    document.add(Block::Item(0, format!("Members: {}", members(group))));
+    document.extend(group.members.queries().map(|query| Block::Code(0, query.clone())));
+    document.extend(joining(selection, group).map(|line| Block::Item(0, line)));
+    for (grant, graph) in group.grants.iter().filter_map(|grant| Some((grant, acl.graphs.get(&grant.graph)?))) {
+        let place = format!("{}, {}", name(&grant.graph), iri(&graph_pattern(&graph.iri, group)));
+        let scopes = grant.scopes.iter().map(|scope| name(scope)).collect::<Vec<_>>().join(" or ");
+        let when = if scopes.is_empty() { String::new() } else { format!(", with scope {scopes}") };
+        if grant.rights.reads() {
+            document.add(Block::Item(0, format!("Reads all of {place}{when}")));
+        }
+        if grant.rights.writes() {
+            document.add(Block::Item(0, format!("Writes in {place}{when}")));
+            let triples =
+                if lister.is_full() { vec![NO_ROOM.to_owned()] } else { lister.triples(&Writable::of([graph])) };
+            let caveats = [
+                (graph.shapes.is_empty(), "nothing: the graph has no assets"),
+                (!graph.delta, "no deltas are sent for these writes"),
+                (!graph.sparql, "these writes do not reach the triplestore"),
+            ];
+            let caveats = caveats.into_iter().filter(|(holds, _)| *holds).map(|(_, caveat)| caveat.to_owned());
+            let rivals = tried_before.get(&(group.name.clone(), grant.graph.clone())).map(|earlier| {
+                format!(
+                    "a triple that also fits {} goes there instead",
+                    text::some_of(earlier.iter().map(|it| name(it)))
+                )
+            });
+            document.extend(triples.into_iter().chain(caveats).chain(rivals).map(|line| Block::Item(1, line)));
+        }
+    }
+}
+
+pub fn explain_json(Selection { acl, joiners, .. }: &Selection) -> Value {
+    let groups = acl.groups.iter().map(|group| {
+        let queries = Vec::from_iter(group.members.queries());
+        let grants = group.grants.iter().map(|it| {
+            json!({ "graph": it.graph, "read": it.rights.reads(), "write": it.rights.writes(), "scopes": it.scopes })
+        });
+        let joiners = joiners.get(&group.name).into_iter().flatten();
+        let joiners = joiners.map(|it| json!({ "group": it.group, "scope": it.scope, "graph": it.graph }));
+        json!({
+            "name": group.name, "everyone": group.members == Members::Everyone,
+            "queries": queries, "parameters": group.members.parameters(), "grants": grants.collect::<Value>(),
+            "joinableBy": joiners.collect::<Value>(),
+        })
+    });
+    let graphs = acl.graphs.iter().map(|(name, it)| {
+        let writable: Value = it.shapes.iter().map(shape_json).collect();
+        json!({ "name": name, "iri": it.iri, "generateDelta": it.delta, "generateSparql": it.sparql, "writable": writable })
+    });
+    json!({ "groups": groups.collect::<Value>(), "graphs": graphs.collect::<Value>(), "note": READS_COVER_GRAPHS })
+}
+
+fn shape_json(shape: &Shape) -> Value {
+    let (predicate, except) = match &shape.predicates {
+        Predicates::Any => (None, json!([])),
+        Predicates::Only(iri) => (Some(iri), json!([])),
+        Predicates::Except(excluded) => (None, json!(excluded)),
+    };
+    json!({ "class": shape.class, "inverse": shape.direction == Direction::Incoming, "predicate": predicate, "except": except })
+}

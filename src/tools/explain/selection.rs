@@ -1,0 +1,90 @@
+//! The part of an ACL that bears on one group or one graph.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::access::{Access, Permit, joining, write_conflicts};
+use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::limits;
+use crate::model::policy::Setup;
+use crate::model::{Acl, Members};
+use crate::syntax::rdf::Prefixes;
+use crate::tools::render::phrases::unknown;
+
+pub struct Selection {
+    pub acl: Acl,
+    pub is_narrowed: bool,
+    /// For a group and a graph, the graphs that get that group's writes first where both fit.
+    pub tried_before: TriedBefore,
+    /// By the name of the group that they may be able to join.
+    pub joiners: BTreeMap<String, Vec<Joiner>>,
+    /// False if there was too much to search for all of them.
+    pub has_all_joiners: bool,
+    pub prefixes: Prefixes,
+}
+
+type TriedBefore = BTreeMap<(String, String), BTreeSet<String>>;
+
+pub struct Joiner {
+    pub group: String,
+    pub scope: Option<String>,
+    /// The name of a graph that it can write the query's triples to.
+    pub graph: String,
+}
+
+fn tried_before(access: &Access) -> TriedBefore {
+    let (mut all, mut work) = (TriedBefore::new(), Allowance::of(limits::WARNING_WORK));
+    for writers in access.scopes().map(|scope| access.writers(scope)) {
+        for of_group in writers.chunk_by(|a, b| a.group_name() == b.group_name()) {
+            let rivalries = write_conflicts::rivalries(of_group, &mut work).into_iter();
+            for (first, second) in rivalries.filter_map(|it| of_group.get(it.first).zip(of_group.get(it.second))) {
+                let loser = (second.group.name.clone(), second.grant.graph.clone());
+                all.entry(loser).or_default().insert(first.grant.graph.clone());
+            }
+        }
+    }
+    all
+}
+
+/// And whether the search was whole.
+fn joiners(access: &Access, setup: &Setup) -> (BTreeMap<String, Vec<Joiner>>, bool) {
+    let (by_prefix, mut work) = (&setup.server.types_for_prefixes, Allowance::of(limits::JOINING_WORK));
+    let (found, is_whole) = joining::joiners(access, &setup.acl.groups, by_prefix, &mut work);
+    let of_group = |(group, writers): (&str, Vec<Permit>)| {
+        let joiners = writers.iter().take(limits::LIST_ITEMS).map(|writer| Joiner {
+            group: writer.group.name.clone(),
+            scope: writer.scope.map(str::to_owned),
+            graph: writer.grant.graph.clone(),
+        });
+        (group.to_owned(), joiners.collect())
+    };
+    (found.into_iter().map(of_group).collect(), is_whole)
+}
+
+impl Selection {
+    /// A group's members also have what everyone has, and a graph is also reached through others with its IRI.
+    pub fn new(setup: Setup, group: Option<&str>, graph: Option<&str>) -> Result<Self, String> {
+        let is_narrowed = group.is_some() || graph.is_some();
+        let access = Access::new(&setup.acl);
+        let tried_before = if is_narrowed { tried_before(&access) } else { TriedBefore::new() };
+        let (joiners, has_all_joiners) = joiners(&access, &setup);
+        let Setup { mut acl, origins, .. } = setup;
+        if let Some(wanted) = group {
+            if !acl.groups.iter().any(|group| group.name == wanted) {
+                return Err(unknown("group", wanted, acl.groups.iter().map(|group| &group.name)));
+            }
+            acl.groups.retain(|group| group.name == wanted || group.members == Members::Everyone);
+            acl.groups.sort_by_key(|group| group.name != wanted);
+        }
+        if let Some(wanted) = graph {
+            let found = acl.graphs.get(wanted).or_else(|| acl.graphs.values().find(|graph| graph.iri == wanted));
+            let iri = found.ok_or_else(|| unknown("graph", wanted, acl.graphs.keys()))?.iri.clone();
+            acl.graphs.retain(|_, graph| graph.iri == iri);
+        }
+        let Acl { groups, graphs } = &mut acl;
+        groups.iter_mut().for_each(|group| group.grants.retain(|grant| graphs.contains_key(&grant.graph)));
+        groups.retain(|group| !group.grants.is_empty());
+        let granted: BTreeSet<_> = groups.iter().flat_map(|group| &group.grants).map(|grant| &grant.graph).collect();
+        graphs.retain(|name, _| granted.contains(name));
+        Ok(Self { acl, is_narrowed, tried_before, joiners, has_all_joiners, prefixes: origins.prefixes })
+    }
+}

@@ -1,0 +1,84 @@
+//! The parts of an ACL as they stand in a sentence.
+
+use std::collections::BTreeSet;
+
+use super::document::{iri, name};
+use crate::access::{Permit, Scope, Writable};
+use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::text::{self, counted};
+use crate::diagnostic::{limits, typos};
+use crate::model::{Direction, Group};
+
+/// With a place for each of the group's parameters: `http://…/organizations/{library}`.
+pub fn graph_pattern(iri: &str, group: &Group) -> String {
+    let places: Vec<_> = group.members.parameters().iter().map(|parameter| format!("{{{parameter}}}")).collect();
+    format!("{iri}{}", places.join("/"))
+}
+
+pub fn graph_of(permit: &Permit) -> String {
+    iri(&graph_pattern(&permit.graph.iri, permit.group))
+}
+
+pub fn with_scope(scope: Scope) -> String {
+    scope.map(|scope| format!(" with scope {}", name(scope))).unwrap_or_default()
+}
+
+/// "public (everyone) with scope mail".
+pub fn holder_of(permit: &Permit) -> String {
+    let everyone = if permit.is_for_everyone() { " (everyone)" } else { "" };
+    format!("{}{everyone}{}", name(permit.group_name()), with_scope(permit.scope))
+}
+
+pub fn class(class: Option<&str>) -> String {
+    class.map_or("any type".to_owned(), iri)
+}
+
+/// Spells out classes and predicates until a report has had its fill of them, and counts them from then on.
+pub struct Lister(Allowance);
+
+impl Default for Lister {
+    fn default() -> Self {
+        Self(Allowance::of(limits::LISTED_BYTES))
+    }
+}
+
+impl Lister {
+    pub fn is_full(&self) -> bool {
+        self.0.left() == 0
+    }
+
+    /// None once the report is full.
+    pub fn fitting(&mut self, lines: impl Iterator<Item = String>) -> Option<Vec<String>> {
+        lines.map(|line| self.0.spend(32 + line.len()).map(|()| line)).collect()
+    }
+
+    pub fn classes(&mut self, classes: &BTreeSet<Option<&str>>) -> String {
+        let listed = self.fitting(classes.iter().copied().map(class));
+        listed.map_or_else(|| counted(classes.len(), "type"), |listed| listed.join(", "))
+    }
+
+    /// One line for each type and direction.
+    pub fn triples(&mut self, writable: &Writable) -> Vec<String> {
+        let lines = writable.parts().map(|(its, direction, predicates)| {
+            let (class, side) = (class(its), if direction == Direction::Incoming { " as the object" } else { "" });
+            let named = predicates.named.iter().map(|it| iri(it)).collect::<Vec<_>>().join(", ");
+            match (predicates.all_but, named.is_empty()) {
+                (true, true) => format!("{class}{side}: any predicate"),
+                (true, false) => format!("{class}{side}: any predicate but {named}"),
+                (false, _) => format!("{class}{side}: {named}"),
+            }
+        });
+        let listed = if self.is_full() { writable.is_empty().then(Vec::new) } else { self.fitting(lines) };
+        listed.unwrap_or_else(|| vec![NO_ROOM.to_owned()])
+    }
+}
+
+pub const NO_ROOM: &str = "the report has no room to list more types; `explain --format json` has them all";
+
+pub fn unknown<'a>(what: &str, wanted: &str, known: impl Iterator<Item = &'a String> + Clone) -> String {
+    let hint = match typos::closest(wanted, known.clone().map(String::as_str)) {
+        Some(likely) => format!("Did you mean {}?", text::quoted(likely)),
+        None => format!("There are {}.", text::some_of(known.map(|name| text::quoted(name)))),
+    };
+    format!("there is no {what} {}. {hint}", text::quoted(wanted))
+}

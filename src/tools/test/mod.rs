@@ -1,0 +1,210 @@
+//! Runs the scenarios of a test file against a policy.
+
+mod coverage;
+mod file;
+
+use std::collections::HashSet;
+
+pub use coverage::Coverage;
+pub use file::TestFile;
+use file::{CallerTest, RequestTest, invalid};
+
+use super::can::{self, Action, Answer, Caller, Data, Identity, Question, Target, Unanswered};
+use super::render::document::{abbreviated, plain};
+use crate::access::Access;
+use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::text::{self, quoted};
+use crate::diagnostic::{Code, Diagnostic, Place, Report};
+use crate::model::policy::Setup;
+
+/// Of expectations: each request, and each list of groups.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub passed: usize,
+    pub failed: usize,
+}
+
+/// What all the files of one call add to.
+pub struct Progress {
+    pub tally: Tally,
+    pub work: Allowance,
+    /// Warnings that are not to be reported.
+    pub allowed: Vec<Code>,
+}
+
+/// The error is a limit that was passed, after which nothing more may run.
+pub fn run(file: &TestFile, setup: &Setup, coverage: &mut Coverage, progress: &mut Progress) -> Result<Report, String> {
+    let data = match Data::read(&file.tests.data, &setup.origins.prefixes) {
+        Ok(data) => data,
+        Err(problem) => return Ok(invalid(file.positions.line("data"), format!("the data {problem}")).into()),
+    };
+    let (access, allowed) = (Access::new(&setup.acl), progress.allowed.clone());
+    let mut run =
+        Run { file, setup, access: &access, data: &data, coverage, progress, report: Report::allowing(allowed) };
+    for (index, test) in file.tests.callers.iter().enumerate() {
+        run.caller(&format!("callers[{index}]"), test)?;
+    }
+    Ok(run.report)
+}
+
+struct Run<'a> {
+    file: &'a TestFile,
+    setup: &'a Setup,
+    access: &'a Access<'a>,
+    data: &'a Data,
+    coverage: &'a mut Coverage,
+    progress: &'a mut Progress,
+    report: Report,
+}
+
+/// What a test got in place of what it expects, and why.
+struct Failure {
+    message: String,
+    reason: String,
+}
+
+impl Run<'_> {
+    /// Counts and reports the outcome of the expectation at `path`.
+    fn record(&mut self, path: &str, outcome: Result<Option<Failure>, Unanswered>) -> Result<(), String> {
+        let line = self.file.positions.line(path);
+        let diagnostic = match outcome {
+            Ok(None) => None,
+            Ok(Some(Failure { message, reason })) => {
+                Some(Diagnostic::new(Code::FailedTest, Place::line(line), message).effect(reason))
+            }
+            Err(Unanswered::Invalid(problem)) => Some(invalid(line, problem)),
+            Err(Unanswered::Limit(excess)) => return Err(format!("line {line}: {excess}")),
+        };
+        match diagnostic {
+            Some(diagnostic) => {
+                self.progress.tally.failed += 1;
+                self.report.add(diagnostic);
+            }
+            None => self.progress.tally.passed += 1,
+        }
+        Ok(())
+    }
+
+    fn identify(&mut self, test: &CallerTest) -> Result<Caller, Unanswered> {
+        if test.groups.is_none() && test.can.is_empty() && test.cannot.is_empty() {
+            return Err(format!("{} has none of groups, can and cannot", quoted(&test.name)).into());
+        }
+        let identity = match (&test.session, test.given_groups.as_slice()) {
+            (Some(session), []) => Identity::Session(session),
+            (None, groups) => Identity::Groups(groups),
+            _ => return Err(format!("{} has both `session` and `as`", quoted(&test.name)).into()),
+        };
+        Caller::new(&identity, &self.setup.acl, self.data, &mut self.progress.work)
+    }
+
+    fn caller(&mut self, path: &str, test: &CallerTest) -> Result<(), String> {
+        let caller = match self.identify(test) {
+            Ok(caller) => caller,
+            Err(unanswered) => return self.record(path, Err(unanswered)),
+        };
+        self.coverage.add_caller(&caller);
+        self.doubt_caller(path, test);
+        if let Some(expected) = &test.groups {
+            self.record(&format!("{path}.groups"), self.groups(test, &caller, expected))?;
+        }
+        for (key, requests, is_allowed) in [("can", &test.can, true), ("cannot", &test.cannot, false)] {
+            for (index, request) in requests.iter().enumerate() {
+                let path = format!("{path}.{key}[{index}]");
+                let outcome = self.request(&path, test, &caller, request, is_allowed);
+                self.record(&path, outcome)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn groups(&self, test: &CallerTest, caller: &Caller, written: &[String]) -> Result<Option<Failure>, Unanswered> {
+        let expected = written.iter().map(|group| can::membership(group, &self.setup.acl).map(|(_, it)| it));
+        let expected = expected.collect::<Result<Vec<_>, _>>()?;
+        let missing: Vec<_> = expected.iter().filter(|it| !caller.groups.contains(*it)).collect();
+        let expected: HashSet<_> = expected.iter().collect();
+        let surplus: Vec<_> = caller.groups.iter().filter(|it| !expected.contains(it)).collect();
+        let (name, got) = (quoted(&test.name), can::groups_in_words(&caller.groups));
+        let mut reason = format!("the caller's groups: {got}");
+        let message = match (&caller.failure, surplus.is_empty(), missing.is_empty()) {
+            (Some(failure), ..) => format!("every request of {name} fails: {failure}"),
+            (None, false, _) => format!("{name} must not be in {}, but is", can::groups_in_words(surplus)),
+            (None, true, false) => {
+                let advice = self.data.advice(&self.setup.acl).filter(|_| test.session.is_some());
+                reason.extend(advice.map(|advice| format!("; {advice}")));
+                format!("{name} must be in {}, but is not", can::groups_in_words(missing))
+            }
+            (None, true, true) => return Ok(None),
+        };
+        Ok(Some(Failure { message, reason }))
+    }
+
+    fn doubt(&mut self, path: &str, message: String) {
+        self.report.add(Diagnostic::new(Code::WeakTest, Place::line(self.file.positions.line(path)), message));
+    }
+
+    fn doubt_caller(&mut self, path: &str, test: &CallerTest) {
+        if let Some(scope) = test.scope.as_deref().filter(|scope| self.access.under(Some(scope)).is_empty()) {
+            self.doubt(&format!("{path}.scope"), format!("no rule has the scope {}", quoted(scope)));
+        }
+        let session = test.session.as_deref().and_then(|written| self.data.prefixes.expand(written).ok());
+        if let Some(session) = session.filter(|iri| !self.data.mentions(iri)) {
+            self.doubt(&format!("{path}.session"), format!("the data says nothing of the session {session}"));
+        }
+    }
+
+    fn request(
+        &mut self,
+        path: &str,
+        test: &CallerTest,
+        caller: &Caller,
+        request: &RequestTest,
+        is_allowed: bool,
+    ) -> Result<Option<Failure>, Unanswered> {
+        let (action, what) =
+            request.action().ok_or("a request has exactly one of read, insert and delete".to_owned())?;
+        if request.graph.is_some() && (action == Action::Read || !is_allowed) {
+            return Err("`graph` says where an insert or a delete under `can` must land".to_owned().into());
+        }
+        let landing = request.graph.as_deref().map(|graph| Target::new(graph, self.setup, self.data)).transpose()?;
+        let question = Question::new(action, Some(what), self.setup, self.data)?;
+        let asking = can::Asking {
+            setup: self.setup,
+            access: self.access,
+            data: self.data,
+            caller,
+            scope: test.scope.as_deref(),
+        };
+        let answer = question.answer(&asking, &mut self.progress.work)?;
+        if answer.is_yes() {
+            self.coverage.add_allowed(&answer, self.setup);
+        }
+        if let Some(doubt) = can::doubt(&answer, self.setup).filter(|_| !is_allowed) {
+            self.doubt(path, format!("this is refused, but {}", plain(&abbreviated(&doubt, &self.data.prefixes))));
+        }
+        let lands = landing.is_none_or(|target| answer.deciding().all(target.matcher(self.access)));
+        let (name, verb) = (quoted(&test.name), action.verb());
+        let what = if action == Action::Read { what } else { "this" };
+        let message = match (is_allowed, answer.is_yes()) {
+            (true, false) => format!("{name} must be able to {verb} {what}, but cannot"),
+            (false, true) => format!("{name} must not be able to {verb} {what}, but can"),
+            (true, true) if !lands => format!("{name} can {verb} this, but in another graph"),
+            // A caller whose every request fails would pass any `cannot`.
+            (false, false) if answer.failure.is_some() => format!("{name} cannot {verb} {what}, but not by the rules"),
+            _ => return Ok(None),
+        };
+        Ok(Some(Failure { message, reason: self.explain(&answer) }))
+    }
+
+    fn explain(&self, answer: &Answer) -> String {
+        let reasons = can::reasons(answer, self.setup);
+        let shown: Vec<_> = reasons.iter().take(2).map(|it| plain(&abbreviated(it, &self.data.prefixes))).collect();
+        let more = reasons.len().checked_sub(2).filter(|more| *more > 0).map(|more| format!("; and {more} more"));
+        let groups = can::groups_in_words(answer.request.groups);
+        format!(
+            "{}{}. The caller's groups: {}",
+            shown.join("; "),
+            more.unwrap_or_default(),
+            text::shorten(&groups, 200)
+        )
+    }
+}
