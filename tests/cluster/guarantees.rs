@@ -1,9 +1,9 @@
 use serde_json::{Value, json};
 
-use crate::admission::await_refusal;
 use crate::app::{App, POLICY, SHARED};
 use crate::fixtures::{policy, turtle};
 use crate::release::Release;
+use crate::webhook::await_refusal;
 
 fn only(groups: &[&str]) -> Value {
     json!([{ "access": "Read", "graphPrefix": "http://", "groups": groups }])

@@ -2,7 +2,6 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use crate::admission::await_refusal;
 use crate::app::{App, POLICY, SHARED};
 use crate::fixtures::BINARY;
 use crate::release::Release;
@@ -10,6 +9,7 @@ use crate::support::api::path;
 use crate::support::cluster::Cluster;
 use crate::support::process::Scratch;
 use crate::support::{project_file, until};
+use crate::webhook::await_refusal;
 
 const NAME: &str = "odrl-operator";
 
