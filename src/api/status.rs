@@ -24,7 +24,7 @@ pub struct OdrlPolicyStatus {
     /// The stamp of the last write that pods have proven.
     pub proven_stamp: Option<String>,
 
-    /// The IDs of the running containers that have proven the last write by their readiness probe.
+    /// The IDs of the running containers that have proven the last write by staying ready.
     #[serde(default)]
     pub proven_containers: Vec<String>,
 

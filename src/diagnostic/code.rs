@@ -267,7 +267,7 @@ catalogue! {
         "add what is missing";
     Warning StartupProbeOnly "startup-probe-only",
         "after a restart of the kubelet or a liveness restart, a container that fails it can get traffic and count as proven",
-        "give it a readinessProbe with the command [sh, /config/odrl-probe.sh, ready], in place of one on the port";
+        "give it a readinessProbe with the command [sh, /config/odrl-probe.sh, ready], periodSeconds: 2 and timeoutSeconds: 5";
     Warning NotCarriedOver "not-carried-over",
         "it is left out",
         "if it is still needed, put it in a .lisp file of your own, and name that in spec.server.include";

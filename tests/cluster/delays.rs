@@ -16,10 +16,9 @@ fn an_immutable_config_map_is_reported_with_the_order_in_which_to_replace_it() {
     assert!(message(&app.await_reason(POLICY, "WriteFailed")).contains(cure));
 
     // For those who only delete it.
-    let old_pods = app.pods();
+    app.patch("Deployment", DATABASE, json!({ "spec": { "progressDeadlineSeconds": 1 } }));
     app.cluster.node().serve_stale(old_copy);
     app.delete("ConfigMap", POLICY);
-    app.cluster.node().restart_container(&app.await_loaded_pod(&old_pods));
     app.await_status(POLICY, |status| message(status).contains("scale to 0, wait until the pods are gone"));
 }
 

@@ -28,7 +28,7 @@ fn verified_by_startup_probe() -> App {
 fn await_warning(app: &App) {
     app.await_status(POLICY, |status| {
         let said = condition(status, "Verified")["message"].as_str().unwrap_or_default();
-        said.contains("only as a startupProbe") && said.contains("[sh, /config/odrl-probe.sh, ready]")
+        said.contains("by its startupProbe alone") && said.contains("[sh, /config/odrl-probe.sh, ready]")
     });
 }
 

@@ -10,7 +10,7 @@ use crate::support::api::{JSON, path};
 use crate::support::{eventually, http, project_file};
 
 /// Well over what the example's container must be ready for to be proven.
-const LONGER_THAN_A_PROOF: Duration = Duration::from_secs(30);
+const LONGER_THAN_A_PROOF: Duration = Duration::from_secs(40);
 
 pub struct Example(pub App);
 

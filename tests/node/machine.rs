@@ -149,8 +149,8 @@ impl Machine {
             }
         }
         progress("cutting the kubelet off");
-        let rule = format!("iif lo to {API_SERVICE} prohibit");
-        self.run(&format!("ip rule add {rule}"));
+        let rule = format!("iif lo to {API_SERVICE} table 7");
+        self.run(&format!("ip route replace unreachable {API_SERVICE} table 7 && ip rule add {rule}"));
         let reconnect = Reconnect(self, &rule);
         act();
         drop(reconnect);

@@ -397,7 +397,7 @@ spec:
                   type: integer
                 provenContainers:
                   default: []
-                  description: The IDs of the running containers that have proven the last write by their readiness probe.
+                  description: The IDs of the running containers that have proven the last write by staying ready.
                   items:
                     type: string
                   type: array

@@ -198,7 +198,8 @@ impl fmt::Display for Hidden {
 impl fmt::Display for ProofGap {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let needs = [
-            self.lacks_probe.then(|| format!("a readinessProbe with the command {}", probe::READINESS_COMMAND)),
+            self.lacks_probe.then(|| probe::STARTUP_PROBE.to_owned()),
+            self.lacks_probe.then(|| probe::READINESS_PROBE.to_owned()),
             self.lacks_script.then(|| format!("the ConfigMap's key {} at {}", probe::KEY, probe::PATH)),
             self.lacks_annotations
                 .then(|| format!("a downwardAPI volume that puts metadata.annotations at {}", probe::ANNOTATIONS_PATH)),

@@ -59,7 +59,7 @@ pub enum Probing {
     AtStart,
     /// As its readiness probe.
     Always {
-        /// A kubelet that has just restarted may call a container ready before it probes it, but not for this long.
+        /// A kubelet that has just restarted may call a container ready before it probes it. This is longer.
         proven_after: Duration,
     },
 }
@@ -194,22 +194,25 @@ impl Container {
 
 impl Probing {
     fn of(container: &spec::Container) -> Option<Self> {
-        let runs_script = |probe: &spec::Probe| probe.exec.as_ref().is_some_and(|it| probe::is_run_by(&it.command));
+        let runs = |probe: &spec::Probe, arguments: &[&str]| {
+            probe.exec.as_ref().is_some_and(|exec| probe::is_run_by(&exec.command, arguments))
+        };
         match (&container.readiness_probe, &container.startup_probe) {
-            (Some(readiness), _) if runs_script(readiness) => {
-                Some(Self::Always { proven_after: time_to_fail(readiness) + TIME_TO_REPORT })
+            (Some(readiness), _) if runs(readiness, &[probe::READY]) => {
+                Some(Self::Always { proven_after: time_to_fail(readiness).saturating_add(TIME_TO_REPORT) })
             }
-            (_, Some(startup)) if runs_script(startup) => Some(Self::AtStart),
+            (_, Some(startup)) if runs(startup, &[]) || runs(startup, &[probe::READY]) => Some(Self::AtStart),
             _ => None,
         }
     }
 }
 
-/// A restarted kubelet waits up to one period before its first try. The defaults are Kubernetes' own.
+/// Each try takes its period or its timeout, and a restarted kubelet waits before the first. The defaults are Kubernetes'.
 fn time_to_fail(probe: &spec::Probe) -> Duration {
     let seconds = |value: Option<u32>, default| Duration::from_secs(value.unwrap_or(default).into());
-    let periods = probe.failure_threshold.unwrap_or(3).saturating_add(1);
-    seconds(probe.initial_delay_seconds, 0) + seconds(probe.period_seconds, 10) * periods
+    let each_try = seconds(probe.period_seconds, 10).max(seconds(probe.timeout_seconds, 1));
+    let tries = probe.failure_threshold.unwrap_or(3).saturating_add(1);
+    seconds(probe.initial_delay_seconds, 0) + each_try * tries
 }
 
 impl Mount {

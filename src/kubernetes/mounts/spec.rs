@@ -41,6 +41,7 @@ pub(super) struct Probe {
     pub exec: Option<Exec>,
     pub initial_delay_seconds: Option<u32>,
     pub period_seconds: Option<u32>,
+    pub timeout_seconds: Option<u32>,
     pub failure_threshold: Option<u32>,
 }
 

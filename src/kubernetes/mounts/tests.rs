@@ -179,10 +179,10 @@ fn a_proof_needs_the_probe_its_script_and_the_annotations() {
         Delivery::Loaded { gap, .. } => gap.map(|gap| gap.to_string()).unwrap_or_default(),
         other => panic!("{other:?}"),
     };
-    assert_eq!([gap("db", "db"), gap("startup", "readiness")], ["", ""]);
+    assert_eq!(gap("db", "db"), "");
     assert_eq!(
-        gap("startup", "liveness"),
-        "container db needs a readinessProbe with the command [sh, /config/odrl-probe.sh, ready]"
+        gap("startup", "readiness"),
+        format!("container db needs {} and {}", probe::STARTUP_PROBE, probe::READINESS_PROBE)
     );
     assert!(gap("metadata.annotations", "metadata.labels").contains("needs a downwardAPI volume"));
     assert!(
@@ -197,7 +197,12 @@ fn a_container_is_proven_once_it_has_been_ready_for_longer_than_its_probe_takes_
     let always = |seconds| Some(Probing::Always { proven_after: Duration::from_secs(seconds) });
     for (probes, expected) in [
         (format!("readinessProbe: {{ {script} }}"), always(45)),
-        (format!("readinessProbe: {{ {script}, periodSeconds: 2 }}, startupProbe: {{ {script} }}"), always(13)),
+        (
+            format!(
+                "readinessProbe: {{ {script}, periodSeconds: 2, timeoutSeconds: 5 }}, startupProbe: {{ {script} }}"
+            ),
+            always(25),
+        ),
         (format!("readinessProbe: {{ {script}, initialDelaySeconds: 7, failureThreshold: 1 }}"), always(32)),
         (
             format!("readinessProbe: {{ tcpSocket: {{ port: 8890 }} }}, startupProbe: {{ {script} }}"),

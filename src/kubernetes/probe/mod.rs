@@ -12,9 +12,11 @@ pub const PATH: &str = "/config/odrl-probe.sh";
 /// Where the script reads the pod's annotations.
 pub const ANNOTATIONS_PATH: &str = "/etc/podinfo/annotations";
 /// Makes the script wait for the server's port too.
-const READY: &str = "ready";
-/// For messages.
-pub const READINESS_COMMAND: &str = "[sh, /config/odrl-probe.sh, ready]";
+pub const READY: &str = "ready";
+/// What messages advise.
+pub const STARTUP_PROBE: &str = "a startupProbe with the command [sh, /config/odrl-probe.sh] and failureThreshold: 60";
+pub const READINESS_PROBE: &str =
+    "a readinessProbe with the command [sh, /config/odrl-probe.sh, ready], periodSeconds: 2 and timeoutSeconds: 5";
 
 /// The script for one write.
 pub fn script(revision: &str, serial: i64, annotation: &str) -> String {
@@ -35,13 +37,10 @@ fn fill_in(template: &str, revision: &str, serial: i64, annotation: &str) -> Str
         .replace("@ANNOTATION@", annotation)
 }
 
-/// Whether a probe with this command runs the script, and passes only if the script does.
-pub fn is_run_by(command: &[String]) -> bool {
+/// Whether a probe with this command runs the script with these arguments, and passes only if the script does.
+pub fn is_run_by(command: &[String], arguments: &[&str]) -> bool {
     let words: Vec<_> = command.iter().map(String::as_str).collect();
-    matches!(
-        words.as_slice(),
-        ["sh" | "/bin/sh" | "/usr/bin/sh", PATH] | ["sh" | "/bin/sh" | "/usr/bin/sh", PATH, READY]
-    )
+    matches!(words.as_slice(), ["sh" | "/bin/sh" | "/usr/bin/sh", PATH, given @ ..] if given == arguments)
 }
 
 /// What the script first answers for an unedited config, given revisions with their serials. A test holds the two together.

@@ -39,7 +39,7 @@ if [ "$loaded" = "$revision" ] && [ "$serial" -gt "${stamp#*.}" ]; then
   echo "$loaded $stamp" >"$later"
 elif [ "$loaded" != "${stamp%.*}" ] && ! grep -qsxF "$loaded $stamp" "$later"; then
   fail "The server loaded revision $loaded from a stale copy of the ConfigMap. The pod's stamp is $stamp.
-If a restart does not help, scale to 0, wait until the pods are gone, and scale up again."
+Delete the pod. If that does not help, scale to 0, wait until the pods are gone, and scale up again."
 fi
 
 [ "$1" = ready ] || exit 0

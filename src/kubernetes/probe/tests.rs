@@ -130,7 +130,7 @@ fn it_says_why_it_fails() {
 
 #[test]
 fn only_a_command_that_ends_as_the_script_does_counts() {
-    let runs = |command: &[&str]| is_run_by(&command.iter().map(ToString::to_string).collect::<Vec<_>>());
-    assert!(runs(&["sh", PATH]) && runs(&["/bin/sh", PATH, READY]));
+    let runs = |command: &[&str]| is_run_by(&command.iter().map(ToString::to_string).collect::<Vec<_>>(), &[]);
+    assert!(runs(&["sh", PATH]) && runs(&["/bin/sh", PATH]));
     assert!(!runs(&["sh", "-c", "sh /config/odrl-probe.sh || true"]) && !runs(&["test", "-s", PATH]));
 }

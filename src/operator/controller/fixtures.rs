@@ -47,9 +47,10 @@ pub fn build(revision: &str, include: &[&str]) -> Arc<Build> {
     Arc::new(Build { result: Ok((config, 1)), include, ..Build::default() })
 }
 
+/// One that is not ready has only just become so.
 pub fn running(id: &str, ready_since: Option<Instant>) -> Box<[RunningContainer]> {
-    let started = ready_since.is_some();
-    [RunningContainer { name: CONTAINER.to_owned(), id: id.to_owned(), started, ready_since }].into()
+    let (is_ready, since) = (ready_since.is_some(), ready_since.unwrap_or_else(|| Instant::now() + 10 * PROVEN_AFTER));
+    [RunningContainer { name: CONTAINER.to_owned(), id: id.to_owned(), started: is_ready, is_ready, since }].into()
 }
 
 /// These ConfigMaps are projected at `/config`, in this order, and these probes run the script.
@@ -65,7 +66,7 @@ pub fn layout(config_maps: &[&str], probes: &[&str]) -> Arc<Layout> {
         "volumes": [{ "name": "config", "projected": { "sources": sources } }, { "name": "info", "downwardAPI": annotations }],
     });
     for kind in probes {
-        spec["containers"][0][kind] = json!({ "exec": { "command": ["sh", probe::PATH] } });
+        spec["containers"][0][kind] = json!({ "exec": { "command": ["sh", probe::PATH, probe::READY] } });
     }
     Arc::new(Layout::new(&serde_json::from_value(spec).unwrap()))
 }

@@ -41,14 +41,13 @@ struct Condition {
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
+#[serde(default)]
 struct ContainerStatus {
     name: String,
     #[serde(rename = "containerID")]
     id: String,
     started: bool,
     ready: bool,
-    restart_count: i32,
     state: State,
 }
 
@@ -95,21 +94,21 @@ pub enum TroubleKind {
     Stopping(Timestamp),
     /// In the words of the scheduler or the kubelet.
     CannotStart(String),
-    /// A container runs, has been restarted, and is not ready.
-    Restarted,
     /// As every pod is at first.
     Unready,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct RunningContainer {
     pub name: String,
     /// Each restart gives another.
     pub id: String,
     /// The kubelet takes it to be past its startup probe.
     pub started: bool,
-    /// Since when the operator has seen it ready, in a pod that is ready.
-    pub ready_since: Option<Instant>,
+    /// And so is its pod.
+    pub is_ready: bool,
+    /// Since when the operator has seen it ready, or not ready.
+    pub since: Instant,
 }
 
 impl Summary for Pod {
@@ -144,11 +143,13 @@ impl Pod {
         Ok((key, Some(pod)))
     }
 
-    /// Takes over the times of the containers that were ready already.
+    /// Takes over the times of the containers that are as ready as they were.
     pub fn continue_from(&mut self, earlier: &Self) {
-        for container in self.running.iter_mut().filter(|container| container.ready_since.is_some()) {
-            let before = earlier.container(&container.name).filter(|before| before.id == container.id);
-            container.ready_since = before.and_then(|before| before.ready_since).or(container.ready_since);
+        for container in &mut self.running {
+            let before = earlier.container(&container.name);
+            if let Some(before) = before.filter(|it| it.id == container.id && it.is_ready == container.is_ready) {
+                container.since = before.since;
+            }
         }
     }
 
@@ -167,21 +168,25 @@ impl Status {
             name: status.name.clone(),
             id: status.id.clone(),
             started: status.started,
-            ready_since: (status.ready && self.is_ready()).then(Instant::now),
+            is_ready: status.ready && self.is_ready(),
+            since: Instant::now(),
         };
         self.containers().filter(|status| status.state.running.is_some()).map(summary).collect()
     }
 
     fn trouble(&self) -> Option<TroubleKind> {
         let unscheduled = self.conditions.iter().find(|it| it.r#type == "PodScheduled" && it.status == "False");
-        let mut waiting = self.containers().filter_map(|container| Some(&container.state.waiting.as_ref()?.reason));
-        let stuck = waiting.find(|reason| !matches!(reason.as_str(), "ContainerCreating" | "PodInitializing"));
+        let mut waiting = self.containers().filter_map(|container| container.state.waiting.as_ref());
+        // A reason that comes and goes would cost a status write each time.
+        let stuck = waiting.find_map(|waiting| match waiting.reason.as_str() {
+            "ContainerCreating" | "PodInitializing" | "CrashLoopBackOff" => None,
+            "ErrImagePull" => Some("ImagePullBackOff"),
+            reason => Some(reason),
+        });
         if self.is_ready() {
             None
-        } else if let Some(cause) = unscheduled.map(|condition| &condition.message).or(stuck) {
+        } else if let Some(cause) = unscheduled.map(|condition| condition.message.as_str()).or(stuck) {
             Some(TroubleKind::CannotStart(text::shorten(cause, CAUSE_BYTES)))
-        } else if self.containers().any(|container| container.restart_count > 0 && !container.ready) {
-            Some(TroubleKind::Restarted)
         } else {
             Some(TroubleKind::Unready)
         }

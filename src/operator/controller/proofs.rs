@@ -1,8 +1,8 @@
 //! Which containers have proven that they loaded the ConfigMap's last write. Pure.
 //!
 //! No single status of a pod shows that a probe has passed: a kubelet that restarts calls containers started and ready
-//! before it has probed them. So a container is proven once it has stayed ready for longer than that can last. It
-//! cannot load anything else afterwards, so the policy's status keeps its ID for as long as it runs.
+//! before it has probed them. So a container is proven once it has stayed ready for longer than that usually lasts. It
+//! cannot load anything else afterwards, so the policy's status keeps its ID, unless it stays unready.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -13,13 +13,18 @@ use super::pod::{Pod, RunningContainer};
 use super::policy::Policy;
 use crate::kubernetes::mounts::{Delivery, Probing};
 
+/// A failure of readiness that lasts this long takes a proof back, since the kubelet may have been wrong before it.
+const LAPSES_AFTER: Duration = Duration::from_secs(60);
+
 #[derive(Debug, Default)]
 pub struct Proofs {
     /// The IDs of the containers that are proven by their readiness probe.
     pub containers: Vec<String>,
     /// The pods of those that the status does not list yet.
     pub newly_proven: Vec<Arc<Pod>>,
-    /// Until the next container is proven, if it stays ready.
+    /// A container that the status lists has lost its proof.
+    pub has_lapsed: bool,
+    /// Until the next proof is given or lapses, if nothing changes.
     pub next_in: Option<Duration>,
 }
 
@@ -30,24 +35,27 @@ impl Proofs {
         let is_same_write = policy.reported_stamp().as_ref() == Some(&written.stamp);
         for pod in consumers.pods.iter().filter(|pod| pod.carries(written)) {
             for (container, proven_after) in always_probed(pod) {
-                if is_same_write && policy.status.proven_containers.contains(&container.id) {
-                    proofs.containers.push(container.id.clone());
-                } else if let Some(since) = container.ready_since.filter(|_| written.has_probe) {
-                    let time_left = proven_after.saturating_sub(now.saturating_duration_since(since));
-                    proofs.add_ready(&pod.object, container, time_left);
-                }
+                let was_proven = is_same_write && policy.status.proven_containers.contains(&container.id);
+                let elapsed = now.saturating_duration_since(container.since);
+                let is_proven = match (was_proven, container.is_ready) {
+                    (true, true) => true,
+                    (true, false) => !proofs.is_due(LAPSES_AFTER, elapsed),
+                    (false, true) => written.has_probe && proofs.is_due(proven_after, elapsed),
+                    (false, false) => false,
+                };
+                proofs.containers.extend(is_proven.then(|| container.id.clone()));
+                proofs.newly_proven.extend((is_proven && !was_proven).then(|| pod.object.clone()));
+                proofs.has_lapsed |= was_proven && !is_proven;
             }
         }
         proofs
     }
 
-    fn add_ready(&mut self, pod: &Arc<Pod>, container: &RunningContainer, time_left: Duration) {
-        if time_left.is_zero() {
-            self.containers.push(container.id.clone());
-            self.newly_proven.push(pod.clone());
-        } else {
-            self.next_in = Some(self.next_in.map_or(time_left, |next| next.min(time_left)));
-        }
+    /// If not, notes when it will be.
+    fn is_due(&mut self, after: Duration, elapsed: Duration) -> bool {
+        let time_left = after.checked_sub(elapsed).filter(|left| !left.is_zero());
+        self.next_in = self.next_in.into_iter().chain(time_left).min();
+        time_left.is_none()
     }
 
     /// Whether each container that loads the config has given the best proof that its probes allow.

@@ -268,7 +268,7 @@ impl Workload {
             delivery => {
                 let container = delivery.probed_at_start_only()?;
                 let line = self.startup_probe_lines.get(short_name(container))?;
-                let message = format!("in {}, container {container} has the probe only as a startupProbe", self.title);
+                let message = format!("in {}, container {container} is proven by its startupProbe alone", self.title);
                 Some(self.finding(line, Code::StartupProbeOnly, message, None))
             }
         }

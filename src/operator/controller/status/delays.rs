@@ -12,6 +12,8 @@ use crate::operator::controller::pod::{Pod, TroubleKind};
 
 /// What a kubelet may need after a pod's grace period to report it gone.
 const TIME_TO_CLEAN_UP: Duration = Duration::from_secs(10);
+/// What the example's startup probe allows.
+const TIME_TO_START: Duration = Duration::from_secs(120);
 
 /// At most one sentence each on a workload, on a pod that does not stop, and on a pod that does not start.
 pub(super) fn causes(consumers: &Consumers, now: Timestamp) -> Vec<String> {
@@ -19,18 +21,19 @@ pub(super) fn causes(consumers: &Consumers, now: Timestamp) -> Vec<String> {
         Some(format!("{} says: {}.", workload.object.name, workload.object.failure.as_ref()?.trim_end_matches('.')))
     });
     let is_past_deadline = consumers.rolled().any(|it| it.object.rollout == WorkloadState::DeadlineExceeded);
-    let not_stopping = pods(consumers).find(|pod| overdue_at(pod).is_some_and(|time| time <= now)).map(|pod| {
+    let is_overdue = |pod: &Pod| overdue_at(pod).is_some_and(|time| time <= now);
+    let not_stopping = pods(consumers).find(|pod| pod.terminating && is_overdue(pod)).map(|pod| {
         format!(
             "{} has not stopped in time. If that node is cut off, the pod still serves what it loaded, \
              and deleting it by force does not stop it.",
             title(pod)
         )
     });
-    let not_starting = pods(consumers).find_map(|pod| why_not_ready(pod, is_past_deadline));
+    let not_starting = pods(consumers).find_map(|pod| why_not_ready(pod, is_past_deadline || is_overdue(pod)));
     [failure, not_stopping, not_starting].into_iter().flatten().collect()
 }
 
-/// How long until another stopping pod is overdue.
+/// How long until another pod is overdue to stop or to start.
 pub fn next_overdue_in(consumers: &Consumers, now: Timestamp) -> Option<Duration> {
     let next = pods(consumers).filter_map(overdue_at).filter(|time| *time > now).min()?;
     Some(next.duration_since(now).unsigned_abs())
@@ -41,20 +44,23 @@ fn pods(consumers: &Consumers) -> impl Iterator<Item = &Pod> {
 }
 
 fn overdue_at(pod: &Pod) -> Option<Timestamp> {
-    let TroubleKind::Stopping(end_of_grace) = pod.trouble.as_ref()?.kind else { return None };
-    end_of_grace.checked_add(TIME_TO_CLEAN_UP).ok()
+    match pod.trouble.as_ref()?.kind {
+        TroubleKind::Stopping(end_of_grace) => end_of_grace.checked_add(TIME_TO_CLEAN_UP).ok(),
+        TroubleKind::Unready => pod.created.checked_add(TIME_TO_START).ok(),
+        TroubleKind::CannotStart(_) => None,
+    }
 }
 
-fn why_not_ready(pod: &Pod, is_past_deadline: bool) -> Option<String> {
+fn why_not_ready(pod: &Pod, is_late: bool) -> Option<String> {
     match &pod.trouble.as_ref()?.kind {
         TroubleKind::Stopping(_) => None,
-        TroubleKind::Unready if !is_past_deadline => None,
+        TroubleKind::Unready if !is_late => None,
         TroubleKind::CannotStart(cause) => {
             Some(format!("{} cannot start: {}.", title(pod), cause.trim_end_matches('.')))
         }
-        TroubleKind::Unready | TroubleKind::Restarted => Some(format!(
-            "{} is not ready, and its events say why. If it keeps getting a stale copy of the ConfigMap, \
-             scale to 0, wait until the pods are gone, and scale up again.",
+        TroubleKind::Unready => Some(format!(
+            "{} is not ready, and its events say why. If it has a stale copy of the ConfigMap, delete it. \
+             If that does not help, scale to 0, wait until the pods are gone, and scale up again.",
             title(pod)
         )),
     }

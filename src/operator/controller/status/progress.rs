@@ -44,7 +44,9 @@ impl<'a> Progress<'a> {
         let is_proof_enough = match &proof {
             Proof::Given => true,
             // Those pods serve nothing until they have given it, and others have shown that it can be given.
-            Proof::Pending(_) => was_in_force && written.map(|it| it.stamp.to_string()) == policy.status.proven_stamp,
+            Proof::Pending(_) => {
+                was_in_force && written.map(|it| it.stamp.to_string()) == earlier_proven_stamp(observed)
+            }
             Proof::Impossible(_) => false,
         };
         let awaits_proof = policy.require_verified && (workloads.is_empty() || !is_proof_enough);
@@ -55,11 +57,11 @@ impl<'a> Progress<'a> {
         self.written.filter(|_| self.is_rolled_out && !self.awaits_proof).map(|written| written.stamp.revision.as_str())
     }
 
-    pub fn proven_stamp(&self, Observed { policy, consumers, .. }: Observed) -> Option<String> {
+    pub fn proven_stamp(&self, observed @ Observed { consumers, .. }: Observed) -> Option<String> {
         // The kubelet passes the startup probe of any pod that is being deleted.
         let has_lasting_pod = consumers.pods.iter().any(|pod| !pod.object.terminating);
         let proven = self.written.filter(|_| matches!(self.proof, Proof::Given) && has_lasting_pod);
-        proven.map(|written| written.stamp.to_string()).or_else(|| policy.status.proven_stamp.clone())
+        proven.map(|written| written.stamp.to_string()).or_else(|| earlier_proven_stamp(observed))
     }
 
     pub fn is_scaled_to_zero(&self) -> bool {
@@ -87,6 +89,12 @@ impl<'a> Progress<'a> {
         };
         self.workloads.iter().map(status).collect()
     }
+}
+
+/// The status's, unless the last proof that it rests on has lapsed.
+fn earlier_proven_stamp(Observed { policy, proofs, .. }: Observed) -> Option<String> {
+    let is_withdrawn = proofs.has_lapsed && proofs.containers.is_empty();
+    policy.status.proven_stamp.clone().filter(|_| !is_withdrawn)
 }
 
 fn are_done(workloads: &[(&WorkloadName, WorkloadState)]) -> bool {

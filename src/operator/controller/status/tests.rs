@@ -253,6 +253,7 @@ fn a_rollout_that_is_held_up_names_the_cause() {
     let said = |kind: TroubleKind, rollout| {
         let mut world = World::rolled_out();
         world.workloads[0].rollout = rollout;
+        world.pods[0].terminating = matches!(kind, TroubleKind::Stopping(_));
         world.pods[0].trouble = Some(Box::new(Trouble { node: Some("west".to_owned()), kind }));
         let message = world.report().ready().unwrap().message.clone();
         message.split(". ").nth(1).unwrap_or_default().to_owned()
@@ -260,7 +261,6 @@ fn a_rollout_that_is_held_up_names_the_cause() {
     let not_ready = "Pod pod on node west is not ready, and its events say why";
     assert_eq!(said(TroubleKind::Unready, RollingOut), "");
     assert_eq!(said(TroubleKind::Unready, DeadlineExceeded), not_ready);
-    assert_eq!(said(TroubleKind::Restarted, RollingOut), not_ready);
     assert_eq!(
         said(TroubleKind::CannotStart("ImagePullBackOff".to_owned()), RollingOut),
         "Pod pod on node west cannot start: ImagePullBackOff."
@@ -295,6 +295,26 @@ fn a_proof_lasts_as_long_as_its_container() {
 }
 
 #[test]
+fn a_proof_lapses_when_its_container_stays_unready() {
+    let mut world = strict(World::in_force());
+    (world.pods[0].running[0].is_ready, world.pods[0].running[0].since) = (false, world.now);
+    world.now += std::time::Duration::from_secs(59);
+    assert_eq!(world.report().condition("Verified").unwrap().reason, "Proven");
+    world.now += std::time::Duration::from_secs(1);
+    let status = world.report();
+    assert!(status.proven_containers.is_empty() && status.proven_stamp.is_none());
+    assert_eq!(status.ready().unwrap().reason, "Unverified");
+}
+
+#[test]
+fn a_pod_that_stays_unready_is_named_though_its_workload_has_no_deadline() {
+    let mut world = World::rolled_out();
+    (world.workloads[0].rollout, world.pods[0].created) = (RollingOut, second(-120));
+    world.pods[0].trouble = Some(Box::new(Trouble { node: None, kind: TroubleKind::Unready }));
+    assert!(world.report().ready().unwrap().message.contains("Pod pod is not ready"));
+}
+
+#[test]
 fn a_startup_probe_alone_proves_at_once_with_a_warning() {
     let mut world = strict(World::rolled_out());
     world.set_layout(layout(&[NAME], &["startupProbe"]));
@@ -303,8 +323,9 @@ fn a_startup_probe_alone_proves_at_once_with_a_warning() {
     assert_eq!((verified.status.as_str(), verified.reason.as_str()), ("True", "Proven"));
     assert_eq!(
         verified.message,
-        "Every pod has passed the probe for revision a. Warning: in Deployment database, container db has it only as a \
-         startupProbe. After a restart of the kubelet or a liveness restart, a container that fails it can get traffic \
-         and count as proven. Give it a readinessProbe with the command [sh, /config/odrl-probe.sh, ready]."
+        "Every pod has passed the probe for revision a. Warning: in Deployment database, container db is proven by its \
+         startupProbe alone. After a restart of the kubelet or a liveness restart, a container that fails it can get \
+         traffic and count as proven. Give it a readinessProbe with the command [sh, /config/odrl-probe.sh, ready], \
+         periodSeconds: 2 and timeoutSeconds: 5."
     );
 }

@@ -41,10 +41,10 @@ fn proven(consumers: &Consumers, revision: &str) -> Verdict<ProofReason> {
     let message = match weakest {
         None => format!("Every pod has proven that it loaded revision {revision}."),
         Some((name, container)) => format!(
-            "Every pod has passed the probe for revision {revision}. Warning: in {name}, container {container} has it \
-             only as a startupProbe. After a restart of the kubelet or a liveness restart, a container that fails it \
-             can get traffic and count as proven. Give it a readinessProbe with the command {}.",
-            probe::READINESS_COMMAND
+            "Every pod has passed the probe for revision {revision}. Warning: in {name}, container {container} is \
+             proven by its startupProbe alone. After a restart of the kubelet or a liveness restart, a container that fails it \
+             can get traffic and count as proven. Give it {}.",
+            probe::READINESS_PROBE
         ),
     };
     Verdict::new(ProofReason::Proven, message)
@@ -101,8 +101,7 @@ pub(super) fn proof(Observed { policy, claim, consumers, proofs, .. }: Observed)
         return Proof::Given;
     }
     let pods = text::some_of(starting);
-    let message =
-        format!("Waiting for {pods} to pass the probe, and to keep passing. A pod's events say why it fails.");
+    let message = format!("Waiting for {pods} to pass the probe and stay ready. A pod's events say why it does not.");
     Proof::Pending(Verdict::new(ProofReason::AwaitingProof, message))
 }
 
