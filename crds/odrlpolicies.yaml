@@ -50,6 +50,7 @@ spec:
                   items:
                     type: string
                     enum:
+                      - unfinished-check
                       - unlisted-permission
                       - unused-collection
                       - unknown-collection

@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Access, Permit, Place};
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::model::{Direction, Graph, Guarantee, Right, Shape, Subject};
 
 impl Subject {
@@ -46,7 +46,7 @@ impl Guarantee {
     }
 
     /// None if the work runs out.
-    pub fn judge<'a>(&self, access: &Access<'a>, work: &mut Allowance) -> Option<Verdict<'a>> {
+    pub fn judge<'a>(&self, access: &Access<'a>, work: &mut Budget) -> Option<Verdict<'a>> {
         let holding = self.graphs_holding_class(access, work)?;
         // A collection of a group that is never supplied may still be filled, with mu-auth-sudo.
         let ungranted = access.acl.graphs.iter().map(|(name, graph)| (name.as_str(), Place::exactly(&graph.iri)));
@@ -84,11 +84,7 @@ impl Guarantee {
     }
 
     /// By name, each with a shape that lets the class in.
-    fn graphs_holding_class<'a>(
-        &self,
-        access: &Access<'a>,
-        work: &mut Allowance,
-    ) -> Option<BTreeMap<&'a str, &'a Shape>> {
+    fn graphs_holding_class<'a>(&self, access: &Access<'a>, work: &mut Budget) -> Option<BTreeMap<&'a str, &'a Shape>> {
         let mut holding = BTreeMap::new();
         for (name, graph) in &access.acl.graphs {
             work.spend(10)?;

@@ -3,12 +3,13 @@
 //! Whether the rest of a query holds for them depends on the data, so this tells who may be able to.
 
 use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
 use super::request::RDF_TYPE;
 use super::{Access, Permit, Place, PredicateSet, Writable};
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::model::{Direction, Graph, Group, TypeForPrefix};
 use crate::syntax::sparql::{Pattern, Patterns, Slot};
 
@@ -29,12 +30,12 @@ struct Forgeable<'a> {
 impl<'a> Forgeable<'a> {
     fn new(graph: &'a Graph, by_prefix: &[TypeForPrefix]) -> Self {
         let is_of_sessions = |it: &&TypeForPrefix| it.prefix.starts_with(SESSIONS) || SESSIONS.starts_with(&it.prefix);
-        let of_sessions: Vec<_> = by_prefix.iter().filter(is_of_sessions).take(100).map(|it| &it.r#type).collect();
+        let of_sessions: BTreeSet<_> = by_prefix.iter().filter(is_of_sessions).map(|it| it.r#type.as_str()).collect();
         let writable = Writable::of([graph]);
         let types_anything = writable.parts().any(|(class, _, it)| class.is_none() && it.contains(RDF_TYPE));
         let mut forgeable = Self { on_any: PredicateSet::default(), on_some: writable.predicates() };
         for (class, direction, predicates) in writable.parts() {
-            let can_have_class = class.is_none_or(|class| of_sessions.iter().any(|it| *it == class))
+            let can_have_class = class.is_none_or(|class| of_sessions.contains(class))
                 || direction == Direction::Incoming
                 || types_anything
                 || predicates.contains(RDF_TYPE);
@@ -76,20 +77,20 @@ fn deciding(branch: &[Pattern]) -> Vec<&Pattern> {
 /// By the name of the group that can be joined: one writer of each other group and scope that can do it.
 pub type Joiners<'a> = IndexMap<&'a str, Vec<Permit<'a>>>;
 
-/// The flag is false if the work ran out first.
+/// The search ends where the work runs out.
 pub fn joiners<'a>(
     access: &Access<'a>,
     groups: impl IntoIterator<Item = &'a Group>,
     by_prefix: &[TypeForPrefix],
-    work: &mut Allowance,
-) -> (Joiners<'a>, bool) {
+    work: &mut Budget,
+) -> Joiners<'a> {
     let writers: Vec<_> = access.permits().filter(|permit| permit.writes() && permit.graph.sparql).collect();
     let mut forgeable = BTreeMap::new();
     let (mut patterns, mut all) = (Patterns::default(), Joiners::new());
     for group in groups {
         let Some(queries) = group.members.queries().map(|query| patterns.of(query, work)).collect::<Option<Vec<_>>>()
         else {
-            return (all, false);
+            return all;
         };
         let branches = queries.iter().flat_map(|query| &query.branches);
         let deciding: Vec<_> = branches.flat_map(|branch| deciding(branch)).collect();
@@ -99,8 +100,9 @@ pub fn joiners<'a>(
         let cost: usize = deciding.iter().map(|pattern| pattern.size()).sum();
         let mut found = IndexMap::new();
         for writer in writers.iter().filter(|writer| writer.group.name != group.name) {
-            if work.spend(10 + cost).is_none() {
-                return (all, false);
+            let preparing = if forgeable.contains_key(writer.graph_name()) { 0 } else { by_prefix.len() };
+            if work.spend(10 + cost + preparing).is_none() {
+                return all;
             }
             let forgeable =
                 forgeable.entry(writer.graph_name()).or_insert_with(|| Forgeable::new(writer.graph, by_prefix));
@@ -116,5 +118,5 @@ pub fn joiners<'a>(
             all.insert(&group.name, found.into_values().collect());
         }
     }
-    (all, true)
+    all
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 
 use super::{Access, Permit, Place, Scope, Writable};
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::model::Graph;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,33 +45,32 @@ pub enum Surplus<'a> {
     Write(Permit<'a>, Rc<Writable<'a>>),
 }
 
-/// What `with` allows and `without` does not. The flag is false if the work ran out before all writes were compared.
-pub fn surplus<'a>(with: &Access<'a>, without: &Access<'a>, work: &mut Allowance) -> (Vec<Surplus<'a>>, bool) {
+/// What `with` allows and `without` does not. Writes are left out once the work has run out.
+pub fn surplus<'a>(with: &Access<'a>, without: &Access<'a>, work: &mut Budget) -> Vec<Surplus<'a>> {
     let (others, nothing) = (holdings(without), Holding::default());
     // Many holders write to the same graphs, which are then compared once.
     let mut compared = BTreeMap::new();
-    let (mut found, mut is_whole) = (Vec::new(), true);
+    let mut found = Vec::new();
     for (holder, ours) in holdings(with) {
         let theirs = others.get(&holder).unwrap_or(&nothing);
         found.extend(ours.reader.filter(|_| theirs.reader.is_none()).map(Surplus::Read));
         let names = [&ours, theirs].map(|holding| Vec::from_iter(holding.writers.keys().copied()));
         let Some((triples, position)) = compared.entry(names).or_insert_with(|| further_writes(&ours, theirs, work))
         else {
-            is_whole = false;
             continue;
         };
         if !triples.is_empty() || theirs.writers.is_empty() {
             found.extend(ours.writers.values().nth(*position).map(|writer| Surplus::Write(*writer, triples.clone())));
         }
     }
-    (found, is_whole)
+    found
 }
 
 /// The triples, and the position of the first of our writers that takes some of them.
 fn further_writes<'a>(
     ours: &Holding<'a>,
     theirs: &Holding<'a>,
-    work: &mut Allowance,
+    work: &mut Budget,
 ) -> Option<(Rc<Writable<'a>>, usize)> {
     if ours.writers.is_empty() {
         return Some(Default::default());
@@ -92,7 +91,7 @@ fn further_writes<'a>(
     Some((Rc::new(triples), position.unwrap_or_default()))
 }
 
-pub fn measured<'a>(graphs: Vec<&'a Graph>, work: &mut Allowance) -> Option<Writable<'a>> {
+pub fn measured<'a>(graphs: Vec<&'a Graph>, work: &mut Budget) -> Option<Writable<'a>> {
     graphs.iter().try_for_each(|graph| work.spend(graph.size()))?;
     Some(Writable::of(graphs))
 }

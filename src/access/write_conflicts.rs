@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Permit;
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 
 /// With more, many writers of one class would be compared in pairs.
 const TAKERS_KEPT: usize = 6;
@@ -18,7 +18,7 @@ pub struct Rivalry<'a> {
 }
 
 /// For each writer, its first few rivals. The search ends where the work runs out.
-pub fn rivalries<'a>(writers: &[Permit<'a>], work: &mut Allowance) -> Vec<Rivalry<'a>> {
+pub fn rivalries<'a>(writers: &[Permit<'a>], work: &mut Budget) -> Vec<Rivalry<'a>> {
     let mut found = Vec::new();
     let mut takers: FxHashMap<Option<&str>, Vec<usize>> = FxHashMap::default();
     // The first class of each, for a later writer that takes any type.

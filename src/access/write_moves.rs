@@ -8,8 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexMap;
 
 use super::{Access, Permit, Scope};
-use crate::diagnostic::budget::Allowance;
-use crate::diagnostic::limits;
+use crate::diagnostic::budget::Budget;
 use crate::model::{Direction, Graph, Predicates};
 
 /// A class or a predicate. `None` stands for one that no shape names.
@@ -59,9 +58,9 @@ impl Move<'_> {
     }
 }
 
-/// The flag is false if the work ran out first.
-pub fn moves<'a>(old: &Access<'a>, new: &Access<'a>, losses: &Losses<'a>) -> (Vec<Move<'a>>, bool) {
-    let (mut all, mut work, mut identities) = (Vec::new(), Allowance::of(limits::ROUTING_WORK), Identities::default());
+/// The search ends where the work runs out.
+pub fn moves<'a>(old: &Access<'a>, new: &Access<'a>, losses: &Losses<'a>, work: &mut Budget) -> Vec<Move<'a>> {
+    let (mut all, mut identities) = (Vec::new(), Identities::default());
     for scope in old.scopes() {
         let sides = [old.writers(scope), new.writers(scope)];
         let mut writers = sides.iter().flatten();
@@ -73,14 +72,11 @@ pub fn moves<'a>(old: &Access<'a>, new: &Access<'a>, losses: &Losses<'a>) -> (Ve
             continue;
         }
         let (found, needs_review) = Default::default();
-        let mut search = Search { sides, losses, writers_differ, loses_types, found, needs_review, work: &mut work };
-        let is_whole = search.run().is_some();
+        let mut search = Search { sides, losses, writers_differ, loses_types, found, needs_review, work };
+        search.run();
         all.extend(search.into_moves());
-        if !is_whole {
-            return (all, false);
-        }
     }
-    (all, true)
+    all
 }
 
 /// A number for each graph that equal graphs share, so that their shapes are compared once.
@@ -138,7 +134,7 @@ struct Search<'a, 's> {
     found: IndexMap<(usize, usize, Cause), Move<'a>>,
     /// A reviewer will look at this scope's writes already, so that a further unusual move would add little.
     needs_review: bool,
-    work: &'s mut Allowance,
+    work: &'s mut Budget,
 }
 
 impl<'a> Search<'a, '_> {

@@ -2,7 +2,6 @@ use std::path::PathBuf;
 
 use super::{Exit, any_acl, files};
 use crate::access::Access;
-use crate::diagnostic::budget::Allowance;
 use crate::diagnostic::limits;
 use crate::model::policy::Setup;
 use crate::tools::can::{self, Action, Asking, Caller, Data, Identity, Question, Unanswered};
@@ -62,7 +61,7 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     };
     let question = Question::new(args.action, args.what.as_deref(), &setup, &data).map_err(Exit::Trouble)?;
     let trouble = |(Unanswered::Invalid(cause) | Unanswered::Limit(cause))| Exit::Trouble(cause);
-    let mut work = Allowance::of(limits::ASKING_WORK);
+    let mut work = limits::ASKING_WORK;
     let caller = Caller::new(&identity, &setup.acl, &data, &mut work).map_err(trouble)?;
     if args.session.is_some() {
         data.advice(&setup.acl).into_iter().for_each(|advice| files::say(&format!("note: {advice}")));

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::folders::{self, Holds};
 use super::report::{self, Format};
 use super::{Exit, any_acl, application, files};
-use crate::diagnostic::text::{counted, some_of};
+use crate::diagnostic::text::counted;
 use crate::diagnostic::{Code, Severity};
 use crate::lint::unwritable::unwritable;
 use crate::policy::lisp::Sources;
@@ -86,9 +86,9 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         of_application.retain(|finding| !args.allow.codes.contains(&finding.diagnostic.code));
     }
 
-    let Judgement { findings: mut of_workloads, unjudged } = bundle.judge(&args.allow.codes);
-    if !unjudged.is_empty() {
-        files::say(&format!("note: these workloads are too large or too many to check: {}", some_of(unjudged)));
+    let Judgement { findings: mut of_workloads, unfinished } = bundle.judge(&args.allow.codes);
+    if let Some(excess) = unfinished {
+        files::say(&format!("note: {excess}"));
     }
     if let Some(file) = kustomization.filter(|_| !of_workloads.is_empty()) {
         files::say(&format!(

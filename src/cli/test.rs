@@ -5,7 +5,6 @@ use serde_json::json;
 
 use super::report::{self, Format};
 use super::{Exit, any_acl, files, folders};
-use crate::diagnostic::budget::Allowance;
 use crate::diagnostic::text::counted;
 use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report, Severity, limits};
 use crate::model::policy::Setup;
@@ -72,11 +71,7 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     for path in &args.paths {
         paths.extend(test_files(path)?);
     }
-    let progress = Progress {
-        tally: Tally::default(),
-        work: Allowance::of(limits::ASKING_WORK),
-        allowed: args.allow.codes.clone(),
-    };
+    let progress = Progress { tally: Tally::default(), work: limits::ASKING_WORK, allowed: args.allow.codes.clone() };
     let mut call = Call { policies: IndexMap::new(), progress, findings: Vec::new(), omitted: 0 };
     paths.iter().try_for_each(|path| call.run_file(path))?;
     for Tested { setup, text, coverage } in std::mem::take(&mut call.policies).into_values() {

@@ -145,6 +145,9 @@ catalogue! {
         "sparql-parser would stop loading the config there, or would pass over this part",
         "correct it";
 
+    Warning UnfinishedCheck "unfinished-check",
+        "a warning may be missing; the policy compiles as it would otherwise",
+        "make the policy or the query simpler, or allow this warning";
     Warning UnlistedPermission "unlisted-permission",
         "it grants nothing",
         "remove it; list it on the policy only if it should grant what it describes";

@@ -3,6 +3,8 @@
 
 use std::time::Duration;
 
+use super::budget::Budget;
+
 const KIB: usize = 1024;
 const MIB: usize = KIB * KIB;
 
@@ -30,34 +32,34 @@ pub const QUERY_BRANCHES: usize = 32;
 /// Variables and triples that this search may visit, for each token of the query.
 pub const QUERY_JOIN_WORK: usize = 8;
 /// Tokens that the SPARQL parser may read for all of one policy's queries, counting each reread.
-pub const QUERY_WORK: usize = 200_000;
+pub const QUERY_WORK: Budget = Budget::new(200_000, "check the queries");
 
 /// Combinations of assignee, target and scope, before they are merged.
 pub const GRANTS: usize = 20_000;
 /// Combinations of collection, class and predicate.
 pub const SHAPES: usize = 100_000;
-/// Steps for the warnings that compare graphs, writers or queries, after which those are no longer looked for.
-pub const WARNING_WORK: usize = 2_000_000;
+/// Steps for each search that compares graphs, writers or queries.
+pub const SEARCH_WORK: Budget = Budget::new(2_000_000, "finish the search");
 /// Steps by `diff` to see where writes go, after which it says that it cannot tell.
-pub const ROUTING_WORK: usize = 10_000_000;
+pub const ROUTING_WORK: Budget = Budget::new(10_000_000, "tell whether each write still goes to the same graph");
 /// Shapes compared by `diff` to see what is gained and lost, after which it says the same.
-pub const COMPARING_WORK: usize = 1_000_000;
+pub const COMPARING_WORK: Budget = Budget::new(1_000_000, "tell what is gained and lost in each write");
 /// Steps in search of groups that can be joined by writing.
-pub const JOINING_WORK: usize = 5_000_000;
+pub const JOINING_WORK: Budget = Budget::new(5_000_000, "find every group that can be joined by writing");
 pub const GUARANTEES: usize = 100;
 /// Steps for all of a policy's guarantees, after which it is refused.
-pub const GUARANTEE_WORK: usize = 50_000_000;
+pub const GUARANTEE_WORK: Budget = Budget::new(50_000_000, "check every guarantee");
 /// Bytes of the classes and predicates that one report lists, after which it counts them.
-pub const LISTED_BYTES: usize = 4 * MIB;
+pub const LISTED_BYTES: Budget = Budget::new(4 * MIB, "list more types; `explain --format json` has them all");
 /// Of a table of `explain`. A larger one becomes a list.
-pub const TABLE_CELLS: usize = 20_000;
+pub const TABLE_CELLS: Budget = Budget::new(20_000, "draw a table");
 
 /// In the data of `can` and `test`.
 pub const DATA_QUADS: usize = 100_000;
 /// In one request of theirs.
 pub const REQUEST_TRIPLES: usize = 1_000;
 /// For all the requests of one call. A step is a triple tried against a shape.
-pub const ASKING_WORK: usize = 50_000_000;
+pub const ASKING_WORK: Budget = Budget::new(50_000_000, "answer in one call; ask less at a time");
 /// For all the queries of one session.
 pub const SESSION_TIME: Duration = Duration::from_millis(1500);
 pub const SESSION_ROWS: usize = 10_000;
@@ -81,6 +83,7 @@ pub const YAML_NODES_PER_MIB: usize = 200_000;
 pub const YAML_TAG_DIRECTIVES: usize = 100;
 /// In the units of [`crate::diagnostic::budget`], for all the policies and manifests of one call.
 pub const CALL_WORK_PER_MIB: usize = 64_000_000;
+pub const CALL_WORK: Budget = Budget::new(CALL_WORK_PER_MIB, "check in one call");
 /// Comparisons by `check` between the parts of pods, after which further workloads are not judged.
 pub const WORKLOAD_WORK_PER_MIB: usize = 256_000_000;
 
@@ -93,6 +96,9 @@ pub fn scaled(per_mib: usize, input_bytes: usize) -> usize {
 pub fn written_out_bytes(input_bytes: usize) -> usize {
     scaled(16 * MIB, input_bytes).min(EXPANDED_BYTES)
 }
+
+/// Names among which a "did you mean" is looked for.
+pub const SUGGESTIONS: usize = 1_000;
 
 /// Of each severity, for one policy.
 pub const DIAGNOSTICS: usize = 200;

@@ -14,6 +14,8 @@ pub use code::{Code, Severity};
 use excerpt::{Excerpt, Syntax};
 pub use finding::Finding;
 
+use self::budget::Budget;
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Place {
     /// The text as a whole.
@@ -131,6 +133,13 @@ impl Report {
             kept.push(make());
         } else {
             self.omitted += 1;
+        }
+    }
+
+    /// `sought` is what the search was for.
+    pub fn add_if_ran_out(&mut self, work: &Budget, sought: &str) {
+        if let Some(excess) = work.ran_out() {
+            self.add(Diagnostic::new(Code::UnfinishedCheck, Place::Whole, format!("{excess}, for {sought}")));
         }
     }
 

@@ -40,12 +40,13 @@ pub fn quoted(text: &str) -> String {
     format!("\"{}\"", printable(&shorten(text, 100)))
 }
 
-/// "a, b, c, d, e and 4 more".
+/// "a, b, c, d, e and 4 more". It counts up to 100 more, so that a long list costs no more than a short one.
 pub fn some_of<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     let mut items = items.into_iter();
     let mut shown: Vec<String> = items.by_ref().take(5).map(|item| item.to_string()).collect();
-    let last = match items.count() {
+    let last = match items.take(101).count() {
         0 => shown.pop().unwrap_or_default(),
+        101 => "over 100 more".to_owned(),
         more => format!("{more} more"),
     };
     if shown.is_empty() { last } else { format!("{} and {last}", shown.join(", ")) }
@@ -75,6 +76,7 @@ mod tests {
         assert_eq!(some_of(1..=1), "1");
         assert_eq!(some_of(1..=3), "1, 2 and 3");
         assert_eq!(some_of(1..=9), "1, 2, 3, 4, 5 and 4 more");
+        assert_eq!(some_of(1..), "1, 2, 3, 4, 5 and over 100 more");
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! Tells what a misspelt name was meant to be.
 
+use super::limits;
+
 /// The most slips that [`slips`] allows.
 const REACH: usize = 2;
 const TOO_FAR: u8 = REACH as u8 + 1;
@@ -39,7 +41,10 @@ fn after(text: &str, characters: usize) -> Option<&str> {
 }
 
 pub fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let scored = candidates.into_iter().filter_map(|candidate| Some((slips(written, candidate)?, candidate)));
+    let scored = candidates
+        .into_iter()
+        .take(limits::SUGGESTIONS)
+        .filter_map(|candidate| Some((slips(written, candidate)?, candidate)));
     scored.min().map(|(_, candidate)| candidate)
 }
 

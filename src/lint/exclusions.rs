@@ -27,7 +27,7 @@ impl Review<'_> {
                 let undone: Vec<_> = excluded.iter().filter(is_undone).collect();
                 if !undone.is_empty() {
                     self.warn(Code::ExclusionUndone, &asset.at, asset.at.subject, |source| {
-                        let undone = text::some_of(undone.iter().take(1000).map(|iri| source.abbreviate(iri)));
+                        let undone = text::some_of(undone.iter().map(|iri| source.abbreviate(iri)));
                         let (asset, collection) = (source.name(asset.at.subject), source.name(collection.at.subject));
                         format!("{asset} excludes {undone}, which another asset of {collection} allows")
                     });

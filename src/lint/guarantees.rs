@@ -6,7 +6,7 @@ use crate::access::Access;
 use crate::access::guarantees::Breach;
 use crate::access::joining::{self, Joiners};
 use crate::api::{self, OdrlPolicySpec};
-use crate::diagnostic::budget::{self, Allowance};
+use crate::diagnostic::budget::{self};
 use crate::diagnostic::text::{quoted, some_of};
 use crate::diagnostic::typos::closest;
 use crate::diagnostic::{Code, Diagnostic, Place, Report, limits};
@@ -23,9 +23,9 @@ pub fn check(spec: &OdrlPolicySpec, acl: &Acl, origins: &Origins, report: &mut R
         written.filter_map(|(index, it)| Some((index, resolve(index, it, &access, origins, report)?))).collect();
     let trusted: BTreeSet<_> = resolved.iter().flat_map(|(_, guarantee)| &guarantee.groups).collect();
     let trusted = acl.groups.iter().filter(|group| trusted.contains(&group.name));
-    let mut joining_work = Allowance::of(limits::JOINING_WORK);
-    let (joiners, _) = joining::joiners(&access, trusted, &spec.server.types_for_prefixes, &mut joining_work);
-    let mut work = Allowance::of(limits::GUARANTEE_WORK);
+    let mut joining_work = limits::JOINING_WORK;
+    let joiners = joining::joiners(&access, trusted, &spec.server.types_for_prefixes, &mut joining_work);
+    let mut work = limits::GUARANTEE_WORK;
     for (index, guarantee) in &resolved {
         let mut check =
             Check { field: format!("spec.guarantees[{index}]"), guarantee, access: &access, origins, report };
@@ -38,7 +38,8 @@ pub fn check(spec: &OdrlPolicySpec, acl: &Acl, origins: &Origins, report: &mut R
         check.groups_and_scopes();
         check.joinable_groups(&joiners);
     }
-    let steps = limits::GUARANTEE_WORK - work.left() + limits::JOINING_WORK - joining_work.left();
+    report.add_if_ran_out(&joining_work, "joinable-group");
+    let steps = work.spent() + joining_work.spent();
     report.charge(steps * budget::SEARCH_STEP);
     resolved.into_iter().map(|(_, guarantee)| guarantee).collect()
 }
@@ -178,7 +179,7 @@ impl Check<'_> {
             return;
         }
         // A wildcard asset matches a misspelt class too.
-        let likely = closest(iri, known.into_iter().take(1000)).filter(|it| it != iri).map(|it| self.short(it));
+        let likely = closest(iri, known.into_iter()).filter(|it| it != iri).map(|it| self.short(it));
         if !matches || likely.is_some() {
             self.flag(
                 Code::IdleGuarantee,
@@ -195,7 +196,7 @@ impl Check<'_> {
         let scopes: BTreeSet<_> = self.access.scopes().flatten().collect();
         for (what, listed, known) in [("group", &guarantee.groups, names), ("scope", &guarantee.scopes, scopes)] {
             if let Some(unknown) = listed.iter().find(|it| !known.contains(it.as_str())) {
-                let likely = closest(unknown, known.into_iter().take(1000)).map(quoted);
+                let likely = closest(unknown, known.into_iter()).map(quoted);
                 let says = format!("names the {what} {}, to which no rule grants anything", quoted(unknown));
                 self.flag(Code::IdleGuarantee, &format!(".{what}s"), says, likely);
             }
@@ -217,7 +218,7 @@ impl Check<'_> {
             let mut outsiders = writers.iter().filter(|writer| !self.guarantee.allows(writer)).peekable();
             let Some(first) = outsiders.peek().copied() else { continue };
             let rule = first.rule(Right::Write, self.origins).and_then(|rule| self.origins.name_of(rule));
-            let names: indexmap::IndexSet<_> = outsiders.take(100).map(|writer| quoted(writer.group_name())).collect();
+            let names: indexmap::IndexSet<_> = outsiders.map(|writer| quoted(writer.group_name())).collect();
             let says = format!(
                 "trusts {}, which {} may be able to join by writing to {}{}",
                 quoted(group),

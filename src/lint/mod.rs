@@ -9,7 +9,7 @@ pub mod unwritable;
 mod writes;
 
 use crate::access::Access;
-use crate::diagnostic::budget::{self, Allowance};
+use crate::diagnostic::budget::{self, Budget};
 use crate::diagnostic::{Code, Diagnostic, Report, limits};
 use crate::model::domain::Domain;
 use crate::model::{Acl, Server};
@@ -32,7 +32,7 @@ struct Review<'a> {
     grants: &'a [MergedGrant<'a>],
     source: &'a rdf::Graph,
     report: &'a mut Report,
-    work: Allowance,
+    work: Budget,
 }
 
 pub fn check(
@@ -45,7 +45,7 @@ pub fn check(
 ) {
     // Errors leave parts out, and a warning about what is missing would only echo them.
     let whole = !report.has_errors();
-    let (access, work) = (&Access::new(acl), Allowance::of(limits::WARNING_WORK));
+    let (access, work) = (&Access::new(acl), limits::SEARCH_WORK);
     let mut review = Review { policy, access, server, grants, source, report, work };
     review.reads_cover_graphs();
     review.undone_exclusions();
@@ -61,7 +61,8 @@ pub fn check(
         review.writes_without_assets();
     }
     review.ambiguous_writes();
-    let steps = limits::WARNING_WORK - review.work.left();
+    let (steps, work) = (review.work.spent(), review.work);
+    report.add_if_ran_out(&work, "warnings");
     report.charge(steps * budget::SEARCH_STEP);
 }
 

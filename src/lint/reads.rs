@@ -24,7 +24,7 @@ impl Review<'_> {
                 continue;
             };
             self.warn(Code::ReadCoversGraph, &first.at, first.at.subject, |source| {
-                let predicates = text::some_of(predicates.iter().take(1000).map(|iri| source.abbreviate(iri)));
+                let predicates = text::some_of(predicates.iter().map(|iri| source.abbreviate(iri)));
                 format!(
                     "{} can be read, and its assets list or exclude {predicates}",
                     source.name(collection.at.subject)

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::access::request::RDF_TYPE;
 use crate::access::rights_by_group::measured;
 use crate::access::{Access, Permit, Place, Scope};
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::model::{Direction, Graph, Group, Predicates, Shape, TypeForPrefix};
 use crate::syntax::sparql::Patterns;
 
@@ -31,11 +31,11 @@ pub struct Exposure<'a> {
 }
 
 /// One for each place at most.
-pub fn exposures<'a>(access: &Access<'a>, work: &mut Allowance) -> Vec<Exposure<'a>> {
+pub fn exposures<'a>(access: &Access<'a>, work: &mut Budget) -> Vec<Exposure<'a>> {
     shared_places(access).values().filter_map(|permits| exposure(permits, work)).collect()
 }
 
-fn exposure<'a>(permits: &[Permit<'a>], work: &mut Allowance) -> Option<Exposure<'a>> {
+fn exposure<'a>(permits: &[Permit<'a>], work: &mut Budget) -> Option<Exposure<'a>> {
     let graphs: BTreeMap<&str, &Graph> = permits.iter().map(|it| (it.graph_name(), it.graph)).collect();
     // What is granted to a group, and under no name what everyone reads.
     let mut granted: BTreeMap<(Option<&str>, Scope), BTreeSet<&str>> = BTreeMap::new();
@@ -134,7 +134,7 @@ pub fn blind_writers<'a>(
     access: &Access<'a>,
     by_prefix: &[TypeForPrefix],
     patterns: &mut Patterns<'a>,
-    work: &mut Allowance,
+    work: &mut Budget,
 ) -> Vec<BlindWriter<'a>> {
     let implied: FxHashSet<&str> = by_prefix.iter().map(|it| it.r#type.as_str()).collect();
     let mut needs_types: FxHashMap<&str, bool> = FxHashMap::default();
@@ -171,7 +171,7 @@ pub fn blind_writers<'a>(
 }
 
 /// Whether every member of `inner` is visibly in `outer` too, with the same values. None if the work runs out.
-fn includes<'a>(outer: &'a Group, inner: &'a Group, patterns: &mut Patterns<'a>, work: &mut Allowance) -> Option<bool> {
+fn includes<'a>(outer: &'a Group, inner: &'a Group, patterns: &mut Patterns<'a>, work: &mut Budget) -> Option<bool> {
     work.spend(10)?;
     let values = || outer.members.parameters().iter().zip(inner.members.parameters());
     let mut queries = inner.members.queries().peekable();

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::searches;
 use crate::access::Access;
-use crate::diagnostic::{Code, Diagnostic, Finding, Place, limits};
+use crate::diagnostic::{Code, Diagnostic, Finding, Place};
 use crate::model::domain::{Domain, Mention};
 use crate::model::{Acl, Direction};
 
@@ -18,5 +18,5 @@ pub fn unwritable(domain: &Domain, acls: &[&Acl]) -> Vec<Finding> {
         let diagnostic = Diagnostic::new(Code::UnwritableClass, Place::Whole, format!("nobody can write <{class}>"));
         Finding::new(diagnostic, file, *line)
     };
-    domain.classes.0.iter().filter(|(class, _)| is_unwritable(class)).take(limits::FOREIGN_TERMS).map(finding).collect()
+    domain.classes.0.iter().filter(|(class, _)| is_unwritable(class)).map(finding).collect()
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::namespaces;
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::diagnostic::typos;
 use crate::syntax::rdf::split_iri;
 
@@ -22,12 +22,7 @@ pub struct Domain {
 
 impl Terms {
     /// The term that `iri` was probably meant to be. One that its graph has as well is not: then both are on purpose.
-    pub fn near_miss(
-        &self,
-        iri: &str,
-        [in_graph, in_policy]: [&BTreeSet<&str>; 2],
-        work: &mut Allowance,
-    ) -> Option<&str> {
+    pub fn near_miss(&self, iri: &str, [in_graph, in_policy]: [&BTreeSet<&str>; 2], work: &mut Budget) -> Option<&str> {
         if self.0.contains_key(iri) {
             return None;
         }

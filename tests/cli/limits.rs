@@ -40,7 +40,7 @@ fn multiplying_out_is_bounded() {
         many(150, |n| format!("ex:rule odrl:assignee ex:g{n} . ex:g{n} a odrl:PartyCollection ; vcard:fn 'g{n}' ."));
     let graphs =
         many(150, |n| format!("ex:rule odrl:target ex:c{n} . ex:c{n} vcard:fn 'c{n}' ; ext:graphPrefix ex:i ."));
-    is_refused(clean() + &groups + &graphs, "20000 grants");
+    is_refused(clean() + &groups + &graphs, "into grants");
     let shapes = |count| many(count, |n| format!("ex:loan sh:targetClass ex:C{n} ; sh:property [ sh:path ex:p{n} ] ."));
     is_refused(clean() + &shapes(400), "pairs of a class and a predicate");
     is_refused(clean() + &shapes(150), "a ConfigMap holds 1 MiB");
@@ -76,7 +76,10 @@ fn what_the_yaml_decoder_alone_would_expand_is_bounded() {
 fn the_policies_of_a_call_share_a_budget() {
     let copies = |policy: &str| format!("{}---\n", manifest("a", policy, "")).repeat(100);
     assert!(codes(copies(&clean())).is_empty());
-    is_refused(copies(&(clean() + &many(200, |n| format!("ex:policy odrl:permission ex:m{n} .")))), "one call may do");
+    is_refused(
+        copies(&(clean() + &many(200, |n| format!("ex:policy odrl:permission ex:m{n} .")))),
+        "too much to check in one call",
+    );
 }
 
 #[test]
@@ -84,7 +87,7 @@ fn a_pod_that_is_too_large_is_named_and_not_judged() {
     let pod = format!("---\nkind: Pod\nmetadata: {{name: big}}\nspec: {{containers: [{}]}}", "{},".repeat(20_000));
     let called = call(&["check", "-"], manifest("a", &clean(), &pod));
     assert_eq!(called.code, 0);
-    assert!(called.err.contains("too large or too many to check: Pod big"), "{called:?}");
+    assert!(called.err.contains("too much to check these workloads: Pod big"), "{called:?}");
 }
 
 #[test]

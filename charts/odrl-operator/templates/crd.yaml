@@ -51,6 +51,7 @@ spec:
                   items:
                     type: string
                     enum:
+                      - unfinished-check
                       - unlisted-permission
                       - unused-collection
                       - unknown-collection

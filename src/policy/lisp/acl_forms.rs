@@ -370,6 +370,6 @@ fn unknown_prefix(written: &str, line: usize, prefixes: &IndexMap<String, String
         let says = "has capitals in its prefix, but the server lower-cases a prefix's name where it is defined";
         return invalid(says).help(format!("write {}:", name.to_lowercase()));
     }
-    let likely = typos::closest(name, prefixes.keys().take(500).map(String::as_str));
+    let likely = typos::closest(name, prefixes.keys().map(String::as_str));
     invalid("starts with no known prefix or protocol").suggest(likely.map(|name| format!("{name}:")))
 }

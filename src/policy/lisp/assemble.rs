@@ -129,11 +129,11 @@ impl Reader<'_, '_> {
             Diagnostic::new(Code::NoEffect, Place::line(grant.line), message).suggest(likely)
         };
         if !has_group {
-            let likely = || closest(&grant.group, groups.keys().take(500).map(String::as_str)).map(quoted);
+            let likely = || closest(&grant.group, groups.keys().map(String::as_str)).map(quoted);
             self.report.add_with(Code::NoEffect, || dangling(format!("the group {}", quoted(&grant.group)), likely()));
         }
         if !has_graph {
-            let likely = || closest(&grant.graph, graphs.keys().take(500).map(String::as_str)).map(str::to_lowercase);
+            let likely = || closest(&grant.graph, graphs.keys().map(String::as_str)).map(str::to_lowercase);
             self.report
                 .add_with(Code::NoEffect, || dangling(format!("the graph {}", grant.graph.to_lowercase()), likely()));
         }

@@ -187,7 +187,7 @@ impl<'r, 's> Loader<'r, 's> {
     }
 
     fn assign(&mut self, form: &Form, place: &Form, value: &Form) {
-        if self.reader.evaluator.is_spent() {
+        if self.reader.evaluator.budget.is_spent() {
             return;
         }
         let Some(name) = place.symbol() else { return self.pass_over(form, form) };
@@ -263,7 +263,7 @@ impl<'r, 's> Loader<'r, 's> {
     pub fn report_unused_definitions(&mut self) {
         let functions = self.reader.evaluator.functions.iter().filter(|(_, function)| !function.is_called);
         for (name, form) in functions.map(|(name, it)| (name.clone(), it.form.clone())).collect::<Vec<_>>() {
-            if self.reader.evaluator.is_spent() {
+            if self.reader.evaluator.budget.is_spent() {
                 return;
             }
             self.reader.package = self.reader.home_of("function", &name);

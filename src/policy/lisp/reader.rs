@@ -59,14 +59,9 @@ impl<'r, 's> Reader<'r, 's> {
     }
 
     pub fn flag_limit<T>(&mut self, line: usize) -> Option<T> {
-        if std::mem::replace(&mut self.has_reported_limit, true) {
-            return None;
-        }
-        self.flag(
-            Code::LimitExceeded,
-            line,
-            "the config is too large, or too deep, with its names, lists and calls written out",
-        )
+        let excess =
+            self.evaluator.budget.ran_out().filter(|_| !std::mem::replace(&mut self.has_reported_limit, true))?;
+        self.flag(Code::LimitExceeded, line, excess)
     }
 
     /// `subject` starts a sentence about what depends on the value: "the query is computed by (f)".

@@ -27,7 +27,8 @@ use std::collections::BTreeSet;
 pub use parties::{kebab_case, says_everyone};
 pub use reader::diagnostic_at;
 
-use crate::diagnostic::{Code, Diagnostic, Place, Report, budget, limits};
+use crate::diagnostic::budget::{self, Budget};
+use crate::diagnostic::{Code, Diagnostic, Place, Report, limits};
 use crate::model::Direction;
 use crate::syntax::rdf::{Graph, Triple};
 
@@ -118,7 +119,10 @@ pub fn read<'g>(graph: &'g Graph, report: &mut Report) -> Policy<'g> {
     reader.check_names_differ();
     reader.check_repeated_parameters();
     reader.check_leftovers();
-    reader.report.charge((limits::QUERY_WORK - reader.query_work_left) * budget::QUERY_TOKEN);
+    reader.report.charge(reader.query_work.spent() * budget::QUERY_TOKEN);
+    for excess in [&reader.paths, &reader.grants].into_iter().filter_map(Budget::ran_out) {
+        reader.report.add(Diagnostic::new(Code::LimitExceeded, Place::Whole, excess));
+    }
     reader.policy
 }
 

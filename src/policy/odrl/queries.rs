@@ -12,7 +12,7 @@ impl<'g> Reader<'g, '_> {
         let Some(source) = self.graph.text(triple.object) else {
             return self.invalid(triple, "the query, as a string");
         };
-        let query = sparql::analyse(source, &mut self.query_work_left);
+        let query = sparql::analyse(source, &mut self.query_work);
         let query = query.map_err(|fault| self.query_fault(triple, source, fault)).ok()?;
         for (doubt, token) in &query.doubts {
             self.query_doubt(triple, source, doubt, token.clone());
@@ -49,6 +49,9 @@ impl<'g> Reader<'g, '_> {
                 flag(Code::UnjoinedPattern, "whose MINUS shares no variable with the pattern before it", &|it| {
                     it.effect("it excludes nobody").help("use a variable of that pattern, or FILTER NOT EXISTS")
                 });
+            }
+            Doubt::Unsearched => {
+                flag(Code::UnfinishedCheck, "with too many branches to search for unjoined-pattern", &|it| it)
             }
             Doubt::DanglingSemicolon => flag(Code::VirtuosoSyntax, "with a `;` that no predicate follows", &|it| it),
             Doubt::VirtuosoPrefixes(prefixes) => {

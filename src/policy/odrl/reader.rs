@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Policy;
 use super::declarations::Declarations;
 use super::terms::{ClassVerdict, Role, Verdict};
+use crate::diagnostic::budget::Budget;
 use crate::diagnostic::{Code, Diagnostic, Place, Report, limits, text, typos};
 use crate::syntax::rdf::{Graph, Node, Triple, split_iri, vocab};
 
@@ -32,11 +33,10 @@ pub struct Reader<'g, 'r> {
     pub explained: FxHashSet<Node>,
     /// A rule could not be followed, so what looks unused may not be.
     pub lost_references: bool,
-    /// The terms whose limit has been reported.
-    pub exhausted: FxHashSet<Node>,
-    pub query_work_left: usize,
-    pub paths_left: usize,
-    pub grants_left: usize,
+    pub query_work: Budget,
+    /// Many assets can share one long exclusion.
+    pub paths: Budget,
+    pub grants: Budget,
 }
 
 impl<'g, 'r> Reader<'g, 'r> {
@@ -53,10 +53,9 @@ impl<'g, 'r> Reader<'g, 'r> {
             unknown_terms: Vec::new(),
             explained: FxHashSet::default(),
             lost_references: false,
-            exhausted: FxHashSet::default(),
-            query_work_left: limits::QUERY_WORK,
-            paths_left: limits::SHAPES,
-            grants_left: limits::GRANTS,
+            query_work: limits::QUERY_WORK,
+            paths: Budget::new(limits::SHAPES, "read every excluded or ignored predicate"),
+            grants: Budget::new(limits::GRANTS, "multiply the rules out into grants"),
         }
     }
 
@@ -146,7 +145,7 @@ impl<'g, 'r> Reader<'g, 'r> {
             return Some(first);
         };
         self.flag(Code::ConflictingValues, &other, other.predicate, |graph| {
-            let values = text::some_of(triples.iter().take(50).map(|triple| graph.name(triple.object)));
+            let values = text::some_of(triples.iter().map(|triple| graph.name(triple.object)));
             format!("has more than one {}: {values}", graph.name(other.predicate))
         });
         None
@@ -233,7 +232,7 @@ impl<'g, 'r> Reader<'g, 'r> {
 pub fn similar(graph: &Graph, node: Node, candidates: impl Iterator<Item = Node>) -> Option<String> {
     let local = |node| graph.iri(node).map(|iri| split_iri(iri).1);
     let written = local(node).or(graph.text(node))?;
-    let candidates = candidates.filter(|candidate| *candidate != node).take(500);
+    let candidates = candidates.filter(|candidate| *candidate != node).take(limits::SUGGESTIONS);
     let scored = candidates.filter_map(|candidate| Some((typos::slips(written, local(candidate)?)?, candidate)));
     scored.min().map(|(_, candidate)| graph.name(candidate))
 }

@@ -3,7 +3,7 @@
 use super::Rule;
 use super::reader::{Reader, similar};
 use super::terms::Role;
-use crate::diagnostic::{Code, Diagnostic, Place, limits};
+use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::syntax::rdf::{Graph, Node, Triple, vocab};
 
 const POLICY_CLASSES: [Node; 3] = [vocab::SET, vocab::POLICY, vocab::AGREEMENT];
@@ -75,7 +75,10 @@ impl Reader<'_, '_> {
         let factors = [count(vocab::TARGET), count(vocab::ASSIGNEE), graph.values(node, vocab::SCOPE).len()];
         let combinations = factors.iter().fold(1_usize, |product, factor| product.saturating_mul(*factor.max(&1)));
         let other_values = count(vocab::ACTION) + graph.values(node, vocab::ORDER).len();
-        self.spend_grants(listing, combinations.max(other_values / (ACTIONS.len() + 1)))?;
+        if self.grants.spend(combinations.max(other_values / (ACTIONS.len() + 1))).is_none() {
+            self.lost_references = true;
+            return None;
+        }
 
         let passed = self.audit(node, Role::Rule);
         let actions = self.rule_values(listing, vocab::ACTION, Self::read_action);
@@ -95,20 +98,6 @@ impl Reader<'_, '_> {
             order: order?,
         });
         Some(())
-    }
-
-    fn spend_grants(&mut self, listing: &Triple, combinations: usize) -> Option<()> {
-        if let Some(left) = self.grants_left.checked_sub(combinations) {
-            self.grants_left = left;
-            return Some(());
-        }
-        self.grants_left = 0;
-        self.lost_references = true;
-        if self.exhausted.insert(vocab::PERMISSION) {
-            let says = |_: &Graph| format!("has rules that multiply out to more than {} grants", limits::GRANTS);
-            self.flag(Code::LimitExceeded, listing, listing.object, says);
-        }
-        None
     }
 
     /// The rule's own values and those that its policy shares; at least one.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::reader::Reader;
 use super::terms::{Role, own_namespace};
 use super::{Asset, Predicates, Wildcard};
-use crate::diagnostic::{Code, limits, typos};
+use crate::diagnostic::{Code, typos};
 use crate::model::Direction;
 use crate::syntax::rdf::{Graph, Node, Triple, split_iri, vocab};
 
@@ -86,7 +86,7 @@ impl<'g> Reader<'g, '_> {
         let is_closed = self.graph.has(asset, vocab::CLOSED) && self.switch(asset, vocab::CLOSED)?;
         let ignored = self.optional(asset, vocab::IGNORED_PROPERTIES, |reader, at| {
             let paths = reader.list(at, |reader, item| Some((Direction::Outgoing, reader.read_predicate(item)?)))?;
-            reader.spend_paths(at, paths.len()).map(|()| paths)
+            reader.paths.spend(paths.len()).map(|()| paths)
         })?;
         match ignored {
             Some((_, at)) if !is_closed => {
@@ -139,7 +139,7 @@ impl<'g> Reader<'g, '_> {
         match (self.graph.values(node, vocab::PROPERTY), self.graph.has(node, vocab::PATH)) {
             ([], _) => self.read_path_of(reference).map(|path| vec![path]),
             (properties, false) => {
-                self.spend_paths(reference, properties.len())?;
+                self.paths.spend(properties.len())?;
                 self.each(properties, |reader, property| reader.read_property(property, Role::ExcludedProperty))
             }
             (_, true) => {
@@ -147,17 +147,6 @@ impl<'g> Reader<'g, '_> {
                 self.invalid_shape(reference, problem, "put each path in a sh:property of its own")
             }
         }
-    }
-
-    /// Many assets can share one long exclusion.
-    fn spend_paths(&mut self, at: &Triple, paths: usize) -> Option<()> {
-        let left = self.paths_left.checked_sub(paths);
-        self.paths_left = left.unwrap_or_default();
-        if left.is_none() && self.exhausted.insert(vocab::NOT) {
-            let says = |_: &Graph| format!("takes the policy past {} excluded or ignored predicates", limits::SHAPES);
-            self.flag(Code::LimitExceeded, at, at.predicate, says);
-        }
-        left.map(drop)
     }
 
     fn read_property(&mut self, reference: &Triple, role: Role) -> Option<Path<'g>> {

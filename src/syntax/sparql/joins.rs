@@ -9,6 +9,7 @@ use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, Variable};
 
 use super::bindings::{in_scope, operands};
 use super::parse::SESSION_IRI;
+use crate::diagnostic::budget::Budget;
 use crate::diagnostic::limits;
 
 pub enum Loose<'p> {
@@ -17,17 +18,21 @@ pub enum Loose<'p> {
     Nameless,
     /// A MINUS that shares no variable, and so removes nothing.
     Minus,
+    /// The search ran out of work.
+    Unknown,
 }
 
 /// How often the query names each variable.
 type Mentions<'a> = FxHashMap<&'a str, usize>;
 
 pub fn loose_part<'p>(pattern: &'p GraphPattern, mentions: &Mentions, tokens: usize) -> Option<Loose<'p>> {
-    let (mut choices, mut room) = (Vec::new(), tokens * limits::QUERY_JOIN_WORK);
+    let (mut choices, mut work) = (Vec::new(), Budget::new(tokens * limits::QUERY_JOIN_WORK, "search the query"));
     for _ in 0..limits::QUERY_BRANCHES {
-        let mut ties = Ties { choices, room, ..Ties::default() };
+        let mut ties = Ties { choices, room: tokens * limits::QUERY_JOIN_WORK - work.spent(), ..Ties::default() };
         ties.pattern(pattern);
-        room = room.checked_sub(ties.nodes.len() + ties.parts.len())?;
+        if work.spend(ties.nodes.len() + ties.parts.len()).is_none() {
+            break;
+        }
         if let Some(loose) = ties.loose_part(mentions) {
             return Some(loose);
         }
@@ -36,7 +41,7 @@ pub fn loose_part<'p>(pattern: &'p GraphPattern, mentions: &Mentions, tokens: us
         choices.truncate(choices.iter().rposition(|took_right| !took_right)?);
         choices.push(true);
     }
-    None
+    Some(Loose::Unknown)
 }
 
 /// A variable or blank node within one scope. The session is 0.

@@ -25,6 +25,7 @@ pub use oddities::Doubt;
 pub use patterns::{Pattern, Patterns, Slot};
 use tokens::{Kind, Token, tokens};
 
+use crate::diagnostic::budget::Budget;
 use crate::diagnostic::{limits, text};
 
 /// sparql-parser puts the caller's session in its place.
@@ -61,19 +62,19 @@ impl Query<'_> {
     }
 }
 
-/// `work_left` is what remains of [`limits::QUERY_WORK`] for this policy.
-pub fn analyse<'a>(source: &'a str, work_left: &mut usize) -> Result<Query<'a>, Fault> {
+/// `work` is the policy's [`limits::QUERY_WORK`].
+pub fn analyse<'a>(source: &'a str, work: &mut Budget) -> Result<Query<'a>, Fault> {
     if source.len() > limits::QUERY_BYTES {
         return Err(Fault::limit(format!("is longer than {} bytes", limits::QUERY_BYTES)));
     }
     let too_complex = || Fault::limit("is too complex to check, alone or with the other queries");
-    *work_left = work_left.checked_sub(source.len() / 64).ok_or_else(too_complex)?;
+    work.spend(source.len() / 64).ok_or_else(too_complex)?;
     let tokens = tokens(source);
     let (Some(first), Some(last)) = (tokens.first(), tokens.last()) else {
         return Err(Fault::invalid("is empty"));
     };
     let effort = guard::effort(&tokens)?;
-    *work_left = work_left.checked_sub(effort.work).ok_or_else(too_complex)?;
+    work.spend(effort.work).ok_or_else(too_complex)?;
     refuse_other_forms(&tokens)?;
     escapes::check(source, &tokens)?;
     let check = || check(source, source.get(first.offset..last.end()).unwrap_or(source), &tokens);
@@ -84,11 +85,11 @@ pub fn analyse<'a>(source: &'a str, work_left: &mut usize) -> Result<Query<'a>, 
 pub fn with_parsed<T: Send>(
     source: &str,
     session: &str,
-    work_left: &mut usize,
+    work: &mut Budget,
     read: impl FnOnce(&spargebra::Query) -> T + Send,
 ) -> Result<T, Fault> {
     // With its own IRIs, only a query that passed is safe to give to the parser.
-    analyse(source, work_left)?;
+    analyse(source, work)?;
     let tokens = tokens(source);
     let parse = || parse::as_written(source, &tokens, session).map(|query| read(&query));
     if guard::effort(&tokens)?.is_slight() { parse() } else { on_large_stack(parse) }
@@ -129,8 +130,8 @@ fn refuse_other_forms(tokens: &[Token]) -> Result<(), Fault> {
 /// The query without its layout and comments, and with its keywords in upper case.
 ///
 /// A query that sparql-parser may read otherwise than we do is one word, so that any change to it is a difference.
-pub fn words(source: &str, work_left: &mut usize) -> Vec<String> {
-    if analyse(source, work_left).is_err() {
+pub fn words(source: &str, work: &mut Budget) -> Vec<String> {
+    if analyse(source, work).is_err() {
         return vec![source.to_owned()];
     }
     let mut words: Vec<String> = Vec::new();

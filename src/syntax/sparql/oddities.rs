@@ -22,6 +22,8 @@ pub enum Doubt {
         likely: Option<String>,
     },
     IdleMinus,
+    /// It has too many branches to look for a part that is not joined.
+    Unsearched,
     DanglingSemicolon,
     /// Their names, in words.
     VirtuosoPrefixes(String),
@@ -46,6 +48,7 @@ fn about_members(pattern: &GraphPattern, tokens: &[Token]) -> Option<(Doubt, Ran
     let mut mentions = FxHashMap::<&str, usize>::default();
     tokens.iter().filter_map(Token::variable).for_each(|name| *mentions.entry(name).or_default() += 1);
     match joins::loose_part(pattern, &mentions, tokens.len())? {
+        Loose::Unknown => Some((Doubt::Unsearched, select()?)),
         Loose::Minus => Some((Doubt::IdleMinus, first(&|token| token.has_keyword("MINUS"))?)),
         Loose::Nameless => {
             let part = first(&|token| token.text == "[" || token.text.starts_with("_:") || token.is_keyword("UNION"));
@@ -55,7 +58,7 @@ fn about_members(pattern: &GraphPattern, tokens: &[Token]) -> Option<(Doubt, Ran
             // A slip is seldom made twice.
             let name = names.into_iter().min_by_key(|name| mentions.get(name))?;
             let others = mentions.keys().copied().filter(|other| *other != name && other.len() > 2);
-            let likely = typos::closest(name, others.take(500)).map(str::to_owned);
+            let likely = typos::closest(name, others).map(str::to_owned);
             let mention = tokens.iter().rfind(|token| token.variable() == Some(name))?;
             Some((Doubt::Unjoined { variable: Some(name.to_owned()), likely }, mention.span()))
         }

@@ -9,7 +9,7 @@ use spargebra::term::{NamedNodePattern, TermPattern};
 
 use super::parse::SESSION_IRI;
 use super::value_lists::ValueLists;
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::diagnostic::limits;
 
 /// What parsing a token takes, in the steps of a search.
@@ -57,14 +57,14 @@ pub struct Patterns<'a>(BTreeMap<&'a str, Arc<Needs>>);
 
 impl<'a> Patterns<'a> {
     /// None if the work runs out.
-    pub fn of(&mut self, query: &'a str, work: &mut Allowance) -> Option<Arc<Needs>> {
+    pub fn of(&mut self, query: &'a str, work: &mut Budget) -> Option<Arc<Needs>> {
         if !self.0.contains_key(query) {
             work.spend(1)?;
-            let mut tokens_left = limits::QUERY_WORK;
-            let mut needs = super::with_parsed(query, SESSION_IRI, &mut tokens_left, Needs::of).unwrap_or_default();
+            let mut tokens = limits::QUERY_WORK;
+            let mut needs = super::with_parsed(query, SESSION_IRI, &mut tokens, Needs::of).unwrap_or_default();
             needs.lists = ValueLists::of(query);
             let copies: usize = needs.branches.iter().map(Vec::len).sum();
-            work.spend((limits::QUERY_WORK - tokens_left + copies) * STEPS_PER_TOKEN)?;
+            work.spend((tokens.spent() + copies) * STEPS_PER_TOKEN)?;
             self.0.insert(query, Arc::new(needs));
         }
         self.0.get(query).cloned()
@@ -85,7 +85,7 @@ impl Needs {
         &self,
         wider: &Self,
         same: impl Iterator<Item = (&'v String, &'v String)>,
-        work: &mut Allowance,
+        work: &mut Budget,
     ) -> bool {
         let same: Vec<_> = same.collect();
         if same.iter().all(|(theirs, ours)| theirs == ours) && self.lists.are_within(&wider.lists, work) {
@@ -106,7 +106,7 @@ fn is_among<'p>(
     wanted: &'p [Pattern],
     had: &'p [Pattern],
     bound: &mut Vec<(&'p str, &'p Slot)>,
-    work: &mut Allowance,
+    work: &mut Budget,
 ) -> bool {
     let Some((first, rest)) = wanted.split_first() else { return true };
     let kept = bound.len();
@@ -272,7 +272,7 @@ mod tests {
             ("<SESSION_ID> :a.b.c ?x", "<SESSION_ID> <urn:a.b.c> ?x", true),
         ] {
             let (narrow, wide, mut patterns) = (query(narrow), query(wide), Patterns::default());
-            let mut work = Allowance::of(1_000_000);
+            let mut work = limits::SEARCH_WORK;
             let [ours, theirs] = [&narrow, &wide].map(|query| patterns.of(query, &mut work).unwrap());
             let found = ours.implies(&theirs, std::iter::empty(), &mut work);
             assert_eq!(found, implies, "{narrow} {wide}");

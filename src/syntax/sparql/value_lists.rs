@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::tokens::{Kind, tokens};
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 
 /// A query, with the values of each `VALUES ?x { … }` of its outermost pattern taken out.
 #[derive(Debug, Default)]
@@ -38,7 +38,7 @@ impl ValueLists {
     }
 
     /// Whether `wider` is the same query with further values, and so has a row wherever this one has.
-    pub fn are_within(&self, wider: &Self, work: &mut Allowance) -> bool {
+    pub fn are_within(&self, wider: &Self, work: &mut Budget) -> bool {
         work.spend(self.rest.len() + self.lists.iter().map(BTreeSet::len).sum::<usize>()).is_some()
             && !self.rest.is_empty()
             && self.rest == wider.rest

@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use super::{Data, Unanswered, session, spend};
 use crate::access::request::Membership;
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::diagnostic::text::quoted;
 use crate::model::{Acl, Members};
 use crate::tools::render::phrases::unknown;
@@ -47,7 +47,7 @@ struct HeaderEntry {
 }
 
 impl Caller {
-    pub fn new(identity: &Identity, acl: &Acl, data: &Data, work: &mut Allowance) -> Result<Self, Unanswered> {
+    pub fn new(identity: &Identity, acl: &Acl, data: &Data, work: &mut Budget) -> Result<Self, Unanswered> {
         spend(work, identity.work(acl))?;
         let groups = match identity {
             Identity::Groups(written) => named(written, acl)?,

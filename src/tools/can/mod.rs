@@ -11,7 +11,7 @@ pub use data::Data;
 pub use question::{Action, Answer, Asking, Question, Target};
 pub use wording::{answer_document, answer_json, doubt, groups_in_words, reasons};
 
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 
 /// Why a question has no answer.
 pub enum Unanswered {
@@ -26,7 +26,6 @@ impl From<String> for Unanswered {
     }
 }
 
-fn spend(work: &mut Allowance, amount: usize) -> Result<(), Unanswered> {
-    let excess = "that is more than one call may ask of this policy; ask less at a time";
-    work.spend(amount).ok_or_else(|| Unanswered::Limit(excess.to_owned()))
+fn spend(work: &mut Budget, amount: usize) -> Result<(), Unanswered> {
+    work.spend(amount).ok_or_else(|| Unanswered::Limit(work.ran_out().unwrap_or_default()))
 }

@@ -7,7 +7,7 @@ use super::{Caller, Data, Unanswered, spend};
 use crate::access::denial_reasons::Miss;
 use crate::access::request::{Held, Request, Triple, Types};
 use crate::access::{Access, Permit, Place, Scope};
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::diagnostic::text::quoted;
 use crate::model::Right;
 use crate::model::policy::Setup;
@@ -119,7 +119,7 @@ impl Question {
         Ok(Self::Write { triples, literals })
     }
 
-    pub fn answer<'a>(&'a self, asking: &Asking<'a>, work: &mut Allowance) -> Result<Answer<'a>, Unanswered> {
+    pub fn answer<'a>(&'a self, asking: &Asking<'a>, work: &mut Budget) -> Result<Answer<'a>, Unanswered> {
         let Asking { setup, access, data, caller, scope } = *asking;
         self.charge(asking, work)?;
         let request = Request::new(access, &caller.groups, scope);
@@ -144,7 +144,7 @@ impl Question {
     fn charge(
         &self,
         Asking { setup, access, caller, scope, .. }: &Asking,
-        work: &mut Allowance,
+        work: &mut Budget,
     ) -> Result<(), Unanswered> {
         let triples = if let Self::Write { triples, .. } = self { triples.len() } else { 0 };
         spend(work, 1000 * triples + 100 * setup.origins.prefixes.iter().count())?;

@@ -53,7 +53,7 @@ fn resident_bytes() -> usize {
 }
 
 fn memberships(evaluator: &QueryEvaluator, groups: &[Group], session: &str, quads: &Dataset) -> Result<Caller, String> {
-    let (mut caller, mut work_left) = (Caller::default(), limits::QUERY_WORK);
+    let (mut caller, mut work) = (Caller::default(), limits::QUERY_WORK);
     for group in groups {
         let member = |values| Membership { group: group.name.clone(), values };
         if group.members == Members::Everyone {
@@ -62,7 +62,7 @@ fn memberships(evaluator: &QueryEvaluator, groups: &[Group], session: &str, quad
         let problem = |problem: String| format!("the query of {} {problem}", quoted(&group.name));
         for query in group.members.queries() {
             let query =
-                sparql::with_parsed(query, session, &mut work_left, Query::clone).map_err(|it| problem(it.problem))?;
+                sparql::with_parsed(query, session, &mut work, Query::clone).map_err(|it| problem(it.problem))?;
             for row in rows(evaluator, &query, group.members.parameters(), quads).map_err(problem)?.into_iter().rev() {
                 match row.into_iter().collect() {
                     Some(values) => _ = caller.groups.insert(member(values)),

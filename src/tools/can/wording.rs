@@ -100,11 +100,7 @@ fn no_rule(answer: &Answer, triple: Option<&Triple>, setup: &Setup) -> String {
             let classes: Vec<_> = answer.types.of(&triple.subject).take(10).collect();
             let says =
                 format!("write {} of a {}", iri(&triple.predicate), text::some_of(classes.iter().map(|it| iri(it))));
-            (
-                says,
-                classes,
-                graphs.flat_map(|graph| &graph.shapes).take(10_000).filter_map(|it| it.class.as_deref()).collect(),
-            )
+            (says, classes, graphs.flat_map(|graph| &graph.shapes).filter_map(|it| it.class.as_deref()).collect())
         }
         (_, Question::Read(Some(Target::Iri(graph)))) => {
             (format!("read {}", iri(graph)), vec![graph.as_str()], graphs.map(|graph| graph.iri.as_str()).collect())
@@ -115,7 +111,7 @@ fn no_rule(answer: &Answer, triple: Option<&Triple>, setup: &Setup) -> String {
         _ => return "no rule lets anyone read".to_owned(),
     };
     let mut unknown = asked.iter().filter(|it| !known.contains(**it));
-    let likely = unknown.find_map(|it| typos::closest(it, known.iter().copied().take(500)));
+    let likely = unknown.find_map(|it| typos::closest(it, known.iter().copied()));
     format!("no rule lets anyone {says}{}", likely.map(|it| format!("{DID_YOU_MEAN} {}?", iri(it))).unwrap_or_default())
 }
 

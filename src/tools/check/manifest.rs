@@ -32,8 +32,8 @@ pub fn check(file: &str, text: &str, allowed: &[Code], bundle: &mut Bundle) -> V
             let manifest = Manifest { file, lines: &lines, positions, prefix };
             if !is_meant_as_policy(&object) {
                 bundle.add_other(&manifest, &object);
-            } else if bundle.budget.is_spent() {
-                checked.push(refused(over_budget(Place::line(manifest.line_of("kind")))));
+            } else if let Some(excess) = bundle.budget.ran_out() {
+                checked.push(refused(over_budget(Place::line(manifest.line_of("kind")), excess)));
                 return checked;
             } else {
                 checked.push(manifest.check(object, allowed, bundle));

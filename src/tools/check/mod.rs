@@ -68,9 +68,9 @@ pub fn check(file: &str, bytes: Vec<u8>, allowed: &[Code], bundle: &mut Bundle) 
 }
 
 pub fn check_text(file: &str, text: String, allowed: &[Code], bundle: &mut Bundle) -> Vec<Checked> {
-    bundle.budget.add_input(text.len());
-    if bundle.budget.is_spent() {
-        return vec![Checked::refused(&over_budget(Place::Whole).into(), file, "")];
+    bundle.add_input(text.len());
+    if let Some(excess) = bundle.budget.ran_out() {
+        return vec![Checked::refused(&over_budget(Place::Whole, excess).into(), file, "")];
     }
     match Format::of(file, &text) {
         Format::Manifests => manifest::check(file, &text, allowed, bundle),
@@ -85,8 +85,8 @@ pub fn check_text(file: &str, text: String, allowed: &[Code], bundle: &mut Bundl
     }
 }
 
-fn over_budget(place: Place) -> Diagnostic {
-    Diagnostic::new(Code::LimitExceeded, place, "the policies before this one took all the work that one call may do")
+fn over_budget(place: Place, excess: String) -> Diagnostic {
+    Diagnostic::new(Code::LimitExceeded, place, excess)
         .effect("this policy and the rest of its file are not checked")
         .help("give fewer policies at a time")
 }

@@ -33,7 +33,7 @@ pub fn unknown_search_groups(file: &str, json: &str, known: &BTreeSet<&str>) -> 
         let line = json.lines().position(|line| line.contains(&written) && line.contains("\"name\""));
         let place = line.map_or(Place::Whole, |line| Place::Line { line: line + 1, focus: Some(name.to_owned()) });
         let message = format!("mu-search names the group {}, which the policy lacks", text::quoted(name));
-        let likely = typos::closest(name, known.iter().copied().take(500)).map(text::quoted);
+        let likely = typos::closest(name, known.iter().copied()).map(text::quoted);
         report.add(Diagnostic::new(Code::UnknownSearchGroup, place, message).suggest(likely));
     }
     Ok(Finding::all(&report, file, json))

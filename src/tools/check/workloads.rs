@@ -27,12 +27,12 @@ const POLICY_WORK: usize = 50_000;
 const WORKLOAD_WORK: usize = 20_000;
 
 /// What all the files of one call hold.
-#[derive(Default)]
 pub struct Bundle {
     /// By the name of their ConfigMap.
     policies: BTreeMap<String, Vec<Policy>>,
     config_maps: BTreeMap<String, Vec<ConfigMap>>,
     workloads: Vec<Workload>,
+    input_bytes: usize,
     pub(super) budget: Budget,
     /// What each policy is held against.
     pub domain: Option<Domain>,
@@ -41,8 +41,8 @@ pub struct Bundle {
 #[derive(Default)]
 pub struct Judgement {
     pub findings: Vec<Finding>,
-    /// The workloads that it would take too long to judge.
-    pub unjudged: Vec<String>,
+    /// Names the workloads that it would take too long to judge.
+    pub unfinished: Option<String>,
 }
 
 struct Origin {
@@ -113,7 +113,20 @@ impl Origin {
     }
 }
 
+impl Default for Bundle {
+    fn default() -> Self {
+        let (policies, config_maps, workloads, input_bytes, domain) = Default::default();
+        Self { policies, config_maps, workloads, input_bytes, budget: limits::CALL_WORK, domain }
+    }
+}
+
 impl Bundle {
+    /// What a call may spend grows with what it has read.
+    pub(super) fn add_input(&mut self, bytes: usize) {
+        self.input_bytes += bytes;
+        self.budget.set_limit(limits::scaled(limits::CALL_WORK_PER_MIB, self.input_bytes));
+    }
+
     pub(super) fn add_policy(&mut self, manifest: &Manifest, object: &Value, spec: &OdrlPolicySpec) {
         let Some(name) = string(object, "/metadata/name") else { return };
         let policy = Policy {
@@ -141,17 +154,22 @@ impl Bundle {
 
     pub fn judge(&self, allowed: &[Code]) -> Judgement {
         let mut judgement = Judgement::default();
-        let mut work_left = limits::scaled(limits::WORKLOAD_WORK_PER_MIB, self.budget.input_bytes());
+        let limit = limits::scaled(limits::WORKLOAD_WORK_PER_MIB, self.input_bytes);
+        let mut work = Budget::new(limit, "check these workloads");
         let policies = self.policies.values().map(Vec::len).sum();
-        for workload in &self.workloads {
-            let Some(left) = work_left.checked_sub(self.work_of(workload, policies)) else {
-                judgement.unjudged.push(text::printable(&workload.title));
+        // The cheapest first, so that one huge pod does not cost the others their check.
+        let mut workloads: Vec<_> = self.workloads.iter().map(|it| (self.work_of(it, policies), it)).collect();
+        workloads.sort_by_key(|(cost, _)| *cost);
+        let mut unjudged = Vec::new();
+        for (cost, workload) in workloads {
+            if work.spend(cost).is_none() {
+                unjudged.push(text::printable(&workload.title));
                 continue;
-            };
-            work_left = left;
+            }
             let findings = self.findings_of(workload).into_iter();
             judgement.findings.extend(findings.filter(|finding| !allowed.contains(&finding.diagnostic.code)));
         }
+        judgement.unfinished = work.ran_out().map(|excess| format!("{excess}: {}", text::some_of(unjudged)));
         judgement
     }
 
@@ -215,7 +233,7 @@ impl Bundle {
             format!("container {container} of {} mounts the ConfigMap of no policy beside it", workload.title);
         let help = format!(
             "mount ConfigMap {} at /config; if kustomize renamed the policy, add a nameReference so that it renames the volume too",
-            text::some_of(offered.take(100))
+            text::some_of(offered)
         );
         Some(workload.finding(&workload.volumes_line, Code::UnmountedPolicy, message, Some(help)))
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::{guarantees, members, rights, settings, skipped, write_order};
 use crate::access::rights_by_group::{self, Contents};
 use crate::access::{Access, Permit, Place};
+use crate::diagnostic::budget::Budget;
 use crate::model::Right;
 use crate::model::policy::Setup;
 use crate::tools::render::document::plain;
@@ -57,6 +58,11 @@ pub struct Change {
 impl Change {
     pub fn new(effect: Effect, kind: &'static str, summary: String) -> Self {
         Self { effect, kind, summary, ..Self::default() }
+    }
+
+    /// If the search for changes of this kind ran out of work, it takes a person to tell.
+    pub fn unfinished(kind: &'static str, work: &Budget) -> Option<Self> {
+        work.ran_out().map(|excess| Self::new(Effect::Unknown, kind, excess))
     }
 
     /// `permit` is one of `version`'s.

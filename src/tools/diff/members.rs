@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use super::changes::{Change, Effect, Version};
 use crate::access::joining;
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::diagnostic::{limits, text};
 use crate::model::{Group, Members, Right};
 use crate::syntax::sparql;
@@ -20,7 +20,7 @@ pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
     let [before, after] = [old, new].map(|version| -> BTreeMap<&str, &Group> {
         version.setup.acl.groups.iter().map(|group| (group.name.as_str(), group)).collect()
     });
-    let mut work_left = [limits::QUERY_WORK; 2];
+    let mut work = [limits::QUERY_WORK, limits::QUERY_WORK];
     let mut changes = Vec::new();
     for group in before.keys().chain(after.keys()).copied().collect::<BTreeSet<_>>() {
         let (was, now) = (before.get(group).copied(), after.get(group).copied());
@@ -29,7 +29,7 @@ pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
         }
         let version = if now.is_some() { new } else { old };
         let line = version.setup.origins.group_lines.get(group);
-        let found = of_group(group, was, now, &mut work_left);
+        let found = of_group(group, was, now, &mut work);
         changes.extend(found.into_iter().map(|it| Change { source: line.map(|line| version.at(*line)), ..it }));
     }
     changes
@@ -38,9 +38,9 @@ pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
 /// In the order in which they run, by their tokens, so that layout and comments are no difference.
 type Queries<'a> = IndexMap<Vec<String>, &'a String>;
 
-fn queries<'a>(group: Option<&'a Group>, work_left: &mut usize) -> Queries<'a> {
+fn queries<'a>(group: Option<&'a Group>, work: &mut Budget) -> Queries<'a> {
     let queries = group.into_iter().flat_map(|group| group.members.queries());
-    queries.map(|query| (sparql::words(query, work_left), query)).collect()
+    queries.map(|query| (sparql::words(query, work), query)).collect()
 }
 
 fn only_in(one: &Queries, other: &Queries) -> Vec<String> {
@@ -51,7 +51,7 @@ fn of_group(
     group: &str,
     old: Option<&Group>,
     new: Option<&Group>,
-    [old_work, new_work]: &mut [usize; 2],
+    [old_work, new_work]: &mut [Budget; 2],
 ) -> Vec<Change> {
     let (before, after) = (queries(old, old_work), queries(new, new_work));
     let (old_queries, new_queries) = (only_in(&before, &after), only_in(&after, &before));
@@ -104,9 +104,9 @@ fn stakes(group: &Group) -> String {
 
 /// Groups that others can now join by writing.
 pub fn new_joiners(old: &Version, new: &Version) -> Vec<Change> {
-    let [(before, _), (after, is_whole)] = [old, new].map(|Version { setup, access, .. }| {
-        let mut work = Allowance::of(limits::JOINING_WORK);
-        joining::joiners(access, &setup.acl.groups, &setup.server.types_for_prefixes, &mut work)
+    let [(before, _), (after, work)] = [old, new].map(|Version { setup, access, .. }| {
+        let mut work = limits::JOINING_WORK;
+        (joining::joiners(access, &setup.acl.groups, &setup.server.types_for_prefixes, &mut work), work)
     });
     let mut changes = Vec::new();
     for (group, writers) in after {
@@ -114,13 +114,11 @@ pub fn new_joiners(old: &Version, new: &Version) -> Vec<Change> {
             before.get(group).into_iter().flatten().map(|it| (it.group_name(), it.scope)).collect();
         let mut further = writers.iter().filter(|it| !known.contains(&(it.group_name(), it.scope))).peekable();
         let Some(first) = further.peek().copied() else { continue };
-        let summary =
-            format!("{} may now be able to join {}", text::some_of(further.take(100).map(holder_of)), name(group));
+        let summary = format!("{} may now be able to join {}", text::some_of(further.map(holder_of)), name(group));
         let how = format!("Its query sees triples that can be written to {}.", graph_of(first));
         let change = Change::new(Effect::Unknown, "joining", summary).about(first, Right::Write, new);
         changes.push(Change { group: Some(group.to_owned()), details: vec![how], ..change });
     }
-    let gave_up = "there are too many writers and queries to tell which groups can be joined by writing";
-    changes.extend((!is_whole).then(|| Change::new(Effect::Unknown, "joining", gave_up.to_owned())));
+    changes.extend(Change::unfinished("joining", &work));
     changes
 }

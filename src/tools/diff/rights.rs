@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::changes::{Change, Effect, Version};
 use crate::access::rights_by_group::{self, Contents, Surplus};
 use crate::access::{Permit, Place, Writable};
-use crate::diagnostic::budget::Allowance;
 use crate::diagnostic::{limits, text};
 use crate::model::{Graph, Right};
 use crate::tools::render::document::iri;
@@ -13,10 +12,9 @@ use crate::tools::render::phrases::{Lister, graph_of, holder_of};
 
 pub fn changes(old: &Version, new: &Version, lister: &mut Lister) -> Vec<Change> {
     let (before, after) = (&old.contents, &new.contents);
-    let (mut changes, mut work, mut is_whole) = (Vec::new(), Allowance::of(limits::COMPARING_WORK), true);
+    let (mut changes, mut work) = (Vec::new(), limits::COMPARING_WORK);
     for (with, without, effect, verb) in [(new, old, Effect::Wider, "gains"), (old, new, Effect::Narrower, "loses")] {
-        let (surplus, compared_all) = rights_by_group::surplus(&with.access, &without.access, &mut work);
-        is_whole &= compared_all;
+        let surplus = rights_by_group::surplus(&with.access, &without.access, &mut work);
         let change = |effect, permit: &Permit, right: Right, what: String, details| {
             let who = holder_of(permit);
             let change = Change::new(effect, right.verb(), format!("{who} {verb} {what}")).about(permit, right, with);
@@ -47,8 +45,7 @@ pub fn changes(old: &Version, new: &Version, lister: &mut Lister) -> Vec<Change>
             }
         }));
     }
-    let gave_up = "there are too many writes to tell what is gained and lost in each";
-    changes.extend((!is_whole).then(|| Change::new(Effect::Unknown, "write", gave_up.to_owned())));
+    changes.extend(Change::unfinished("write", &work));
     changes
 }
 
@@ -58,7 +55,7 @@ type ByPlace<'a> = BTreeMap<Place<'a>, Contents<'a>>;
 fn readers_note(effect: Effect, writer: &Permit, triples: &Writable, [before, after]: [&ByPlace; 2]) -> Option<String> {
     let (before, after) = (before.get(&writer.place())?, after.get(&writer.place())?);
     let lacks_one = |contents: &Contents| triples.parts().any(|(class, ..)| !contents.classes.contains(&class));
-    let others = after.readers.values().take(100).filter(|reader| reader.group.name != writer.group.name);
+    let others = after.readers.values().filter(|reader| reader.group.name != writer.group.name);
     let (lacking, note) = match effect {
         Effect::Wider => (before, format!("All that is written there is read by {}.", listed(others)?)),
         _ => (after, still_read(listed(others)?)),
@@ -89,7 +86,7 @@ pub fn unfelt_changes(old: &Version, new: &Version, so_far: &[Change], lister: &
     for (place, contents) in &new.contents {
         readers.entry(place.start).or_default().extend(contents.readers.values().copied());
     }
-    let (before, mut changes, mut work) = (graphs_by_iri(old), Vec::new(), Allowance::of(limits::COMPARING_WORK));
+    let (before, mut changes, mut work) = (graphs_by_iri(old), Vec::new(), limits::COMPARING_WORK);
     for (graph, now) in graphs_by_iri(new) {
         let Some(was) = before.get(graph).filter(|was| **was != now && !explained.contains(&("write", graph))) else {
             continue;
@@ -107,7 +104,7 @@ pub fn unfelt_changes(old: &Version, new: &Version, so_far: &[Change], lister: &
         let mut details: Vec<_> = lister.triples(&added).iter().map(|line| format!("added: {line}")).collect();
         details.extend(lister.triples(&removed).iter().map(|line| format!("removed: {line}")));
         let readers = readers.get(graph).filter(|_| !removed.is_empty());
-        details.extend(listed(readers.into_iter().flatten().take(100)).map(still_read));
+        details.extend(listed(readers.into_iter().flatten()).map(still_read));
         if !details.is_empty() {
             changes.push(Change { details, ..change("assets", "assets") });
         }

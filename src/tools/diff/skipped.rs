@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use super::changes::{Change, Effect, Version};
-use crate::diagnostic::limits;
 use crate::tools::render::document::name;
 
 pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
@@ -14,7 +13,7 @@ pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
         let others = BTreeSet::from_iter(others.iter().copied());
         let differing =
             version.setup.skipped.iter().filter(|it| it.digest.as_ref().is_none_or(|it| !others.contains(it)));
-        changes.extend(differing.take(limits::DIAGNOSTICS).map(|skipped| {
+        changes.extend(differing.map(|skipped| {
             let summary = match skipped.digest {
                 Some(_) => format!("code that is not compared {verb}: {}", name(&skipped.outline)),
                 None => format!("what {} loads is not compared, and may define access", name(&skipped.outline)),

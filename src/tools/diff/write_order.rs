@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use super::changes::{Change, Effect, Version};
 use crate::access::Permit;
 use crate::access::write_moves::{self, Cause, Losses, Move};
+use crate::diagnostic::limits;
 use crate::model::Right;
 use crate::tools::render::document::name;
 use crate::tools::render::phrases::{Lister, class, graph_of, with_scope};
@@ -42,7 +43,8 @@ fn summary(moved @ Move { was, now, cause, .. }: &Move) -> String {
 }
 
 pub fn changes<'a>(old: &Version<'a>, new: &Version<'a>, so_far: &[Change], lister: &mut Lister) -> Vec<Change> {
-    let (moves, is_whole) = write_moves::moves(&old.access, &new.access, &losses(old, so_far));
+    let mut work = limits::ROUTING_WORK;
+    let moves = write_moves::moves(&old.access, &new.access, &losses(old, so_far), &mut work);
     let mut by_summary: IndexMap<String, Move> = IndexMap::new();
     for mut moved in moves {
         let classes = std::mem::take(&mut moved.classes);
@@ -55,7 +57,5 @@ pub fn changes<'a>(old: &Version<'a>, new: &Version<'a>, so_far: &[Change], list
         let details = lister.fitting(moved.classes.into_iter().filter(|_| !is_for_any).map(class)).unwrap_or_default();
         Change { details, ..Change::new(effect, kind, summary).about(&moved.now, Right::Write, new) }
     };
-    let gave_up = "there are too many overlapping writes to tell whether each still goes to the same graph";
-    let unfinished = (!is_whole).then(|| Change::new(Effect::Unknown, "write-order", gave_up.to_owned()));
-    by_summary.into_iter().map(change).chain(unfinished).collect()
+    by_summary.into_iter().map(change).chain(Change::unfinished("write-order", &work)).collect()
 }

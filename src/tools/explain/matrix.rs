@@ -6,6 +6,7 @@ use indexmap::IndexSet;
 
 use crate::access::rights_by_group::Contents;
 use crate::access::{Permit, Place};
+use crate::diagnostic::budget::Budget;
 use crate::tools::render::document::{Block, name};
 
 #[derive(Clone, Copy, Default)]
@@ -29,23 +30,22 @@ impl Cell {
     }
 }
 
-/// `cells_left` is what remains of [`crate::diagnostic::limits::TABLE_CELLS`] for this report. Without room, it lists the grants instead.
+/// Once the report has drawn its fill of cells, it lists the grants instead.
 pub fn matrix<'a>(
     permits: &[Permit<'a>],
     contents: &BTreeMap<Place<'a>, Contents<'a>>,
-    cells_left: &mut usize,
+    room: &mut Budget,
 ) -> Vec<Block> {
     let groups: IndexSet<_> = permits.iter().map(Permit::group_name).collect();
     let read: BTreeSet<_> = permits.iter().filter(|it| it.reads()).map(|it| (it.group_name(), it.place())).collect();
     let graphs_at = |place: &Place<'a>| contents.get(place).map(|contents| contents.graphs.keys().copied());
     let places: BTreeSet<_> = permits.iter().map(Permit::place).collect();
     let most_rows: usize = places.iter().filter_map(graphs_at).map(|graphs| graphs.len()).sum();
-    let Some(left) = cells_left.checked_sub(most_rows * groups.len()) else {
+    if room.spend(most_rows * groups.len()).is_none() {
         let item =
             |it: &Permit| format!("{}: {} on {}", name(it.group_name()), it.grant.rights.name(), name(it.graph_name()));
         return permits.iter().map(|permit| Block::Item(0, item(permit))).collect();
-    };
-    *cells_left = left;
+    }
 
     let mut cells: BTreeMap<&str, BTreeMap<&str, Cell>> = BTreeMap::new();
     for permit in permits {

@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use self::matrix::matrix;
 use self::selection::Joiner;
 use super::render::document::{Block, Document, iri, name};
-use super::render::phrases::{Lister, NO_ROOM, graph_pattern, with_scope};
+use super::render::phrases::{Lister, graph_pattern, with_scope};
 use crate::access::{Access, Writable, rights_by_group};
 use crate::diagnostic::{limits, text};
 use crate::model::{Direction, Group, Members, Predicates, Shape};
@@ -37,9 +37,7 @@ pub fn explain_document(selection: &Selection) -> Document {
     if acl.grants().any(|(_, grant, _)| !grant.scopes.is_empty()) {
         notes += " A request with a scope gets only the grants for that scope.";
     }
-    if !selection.has_all_joiners {
-        notes += " There are too many writers and queries to find every group that can be joined by writing.";
-    }
+    notes.extend(selection.unfinished.iter().map(|excess| format!(" This is not complete: {excess}.")));
     document.add(Block::Paragraph(notes));
     document
 }
@@ -57,11 +55,11 @@ fn members(group: &Group) -> String {
 
 fn overview(selection @ Selection { acl, .. }: &Selection, document: &mut Document) {
     let access = Access::new(acl);
-    let (contents, mut cells_left) = (rights_by_group::contents(&access), limits::TABLE_CELLS);
+    let (contents, mut cells) = (rights_by_group::contents(&access), limits::TABLE_CELLS);
     for scope in access.scopes() {
         let title = scope.map_or("Requests without a scope".to_owned(), |scope| format!("Scope {}", name(scope)));
         document.add(Block::Heading(title));
-        document.extend(matrix(access.under(scope), &contents, &mut cells_left));
+        document.extend(matrix(access.under(scope), &contents, &mut cells));
     }
     document.add(Block::Heading("Groups".to_owned()));
     for group in &acl.groups {
@@ -105,8 +103,7 @@ fn detail(
         }
         if grant.rights.writes() {
             document.add(Block::Item(0, format!("Writes in {place}{when}")));
-            let triples =
-                if lister.is_full() { vec![NO_ROOM.to_owned()] } else { lister.triples(&Writable::of([graph])) };
+            let triples = if lister.is_full() { lister.no_room() } else { lister.triples(&Writable::of([graph])) };
             let caveats = [
                 (graph.shapes.is_empty(), "nothing: the graph has no assets"),
                 (!graph.delta, "no deltas are sent for these writes"),
@@ -124,7 +121,7 @@ fn detail(
     }
 }
 
-pub fn explain_json(Selection { acl, joiners, .. }: &Selection) -> Value {
+pub fn explain_json(Selection { acl, joiners, unfinished, .. }: &Selection) -> Value {
     let groups = acl.groups.iter().map(|group| {
         let queries = Vec::from_iter(group.members.queries());
         let grants = group.grants.iter().map(|it| {
@@ -142,7 +139,7 @@ pub fn explain_json(Selection { acl, joiners, .. }: &Selection) -> Value {
         let writable: Value = it.shapes.iter().map(shape_json).collect();
         json!({ "name": name, "iri": it.iri, "generateDelta": it.delta, "generateSparql": it.sparql, "writable": writable })
     });
-    json!({ "groups": groups.collect::<Value>(), "graphs": graphs.collect::<Value>(), "note": READS_COVER_GRAPHS })
+    json!({ "groups": groups.collect::<Value>(), "graphs": graphs.collect::<Value>(), "note": READS_COVER_GRAPHS, "unfinished": unfinished })
 }
 
 fn shape_json(shape: &Shape) -> Value {

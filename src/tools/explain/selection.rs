@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::access::{Access, Permit, joining, write_conflicts};
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::diagnostic::limits;
 use crate::model::policy::Setup;
 use crate::model::{Acl, Members};
@@ -17,8 +17,8 @@ pub struct Selection {
     pub tried_before: TriedBefore,
     /// By the name of the group that they may be able to join.
     pub joiners: BTreeMap<String, Vec<Joiner>>,
-    /// False if there was too much to search for all of them.
-    pub has_all_joiners: bool,
+    /// Why a search did not finish, for each that did not.
+    pub unfinished: Vec<String>,
     pub prefixes: Prefixes,
 }
 
@@ -31,11 +31,11 @@ pub struct Joiner {
     pub graph: String,
 }
 
-fn tried_before(access: &Access) -> TriedBefore {
-    let (mut all, mut work) = (TriedBefore::new(), Allowance::of(limits::WARNING_WORK));
+fn tried_before(access: &Access, work: &mut Budget) -> TriedBefore {
+    let mut all = TriedBefore::new();
     for writers in access.scopes().map(|scope| access.writers(scope)) {
         for of_group in writers.chunk_by(|a, b| a.group_name() == b.group_name()) {
-            let rivalries = write_conflicts::rivalries(of_group, &mut work).into_iter();
+            let rivalries = write_conflicts::rivalries(of_group, work).into_iter();
             for (first, second) in rivalries.filter_map(|it| of_group.get(it.first).zip(of_group.get(it.second))) {
                 let loser = (second.group.name.clone(), second.grant.graph.clone());
                 all.entry(loser).or_default().insert(first.grant.graph.clone());
@@ -45,19 +45,19 @@ fn tried_before(access: &Access) -> TriedBefore {
     all
 }
 
-/// And whether the search was whole.
-fn joiners(access: &Access, setup: &Setup) -> (BTreeMap<String, Vec<Joiner>>, bool) {
-    let (by_prefix, mut work) = (&setup.server.types_for_prefixes, Allowance::of(limits::JOINING_WORK));
-    let (found, is_whole) = joining::joiners(access, &setup.acl.groups, by_prefix, &mut work);
+fn joiners(access: &Access, setup: &Setup, work: &mut Budget) -> BTreeMap<String, Vec<Joiner>> {
+    let found = joining::joiners(access, &setup.acl.groups, &setup.server.types_for_prefixes, work);
     let of_group = |(group, writers): (&str, Vec<Permit>)| {
-        let joiners = writers.iter().take(limits::LIST_ITEMS).map(|writer| Joiner {
-            group: writer.group.name.clone(),
-            scope: writer.scope.map(str::to_owned),
-            graph: writer.grant.graph.clone(),
-        });
+        // Each is copied and shown, which costs more than finding it.
+        let joiners =
+            writers.iter().take_while(|it| work.spend(20 + it.group.name.len()).is_some()).map(|writer| Joiner {
+                group: writer.group.name.clone(),
+                scope: writer.scope.map(str::to_owned),
+                graph: writer.grant.graph.clone(),
+            });
         (group.to_owned(), joiners.collect())
     };
-    (found.into_iter().map(of_group).collect(), is_whole)
+    found.into_iter().map(of_group).collect()
 }
 
 impl Selection {
@@ -65,8 +65,10 @@ impl Selection {
     pub fn new(setup: Setup, group: Option<&str>, graph: Option<&str>) -> Result<Self, String> {
         let is_narrowed = group.is_some() || graph.is_some();
         let access = Access::new(&setup.acl);
-        let tried_before = if is_narrowed { tried_before(&access) } else { TriedBefore::new() };
-        let (joiners, has_all_joiners) = joiners(&access, &setup);
+        let (mut ordering, mut joining) = (limits::SEARCH_WORK, limits::JOINING_WORK);
+        let tried_before = if is_narrowed { tried_before(&access, &mut ordering) } else { TriedBefore::new() };
+        let joiners = joiners(&access, &setup, &mut joining);
+        let unfinished = [ordering, joining].iter().filter_map(Budget::ran_out).collect();
         let Setup { mut acl, origins, .. } = setup;
         if let Some(wanted) = group {
             if !acl.groups.iter().any(|group| group.name == wanted) {
@@ -85,6 +87,6 @@ impl Selection {
         groups.retain(|group| !group.grants.is_empty());
         let granted: BTreeSet<_> = groups.iter().flat_map(|group| &group.grants).map(|grant| &grant.graph).collect();
         graphs.retain(|name, _| granted.contains(name));
-        Ok(Self { acl, is_narrowed, tried_before, joiners, has_all_joiners, prefixes: origins.prefixes })
+        Ok(Self { acl, is_narrowed, tried_before, joiners, unfinished, prefixes: origins.prefixes })
     }
 }

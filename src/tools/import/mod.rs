@@ -12,7 +12,6 @@ use super::diff;
 use crate::access::{Access, write_conflicts};
 use crate::api::OdrlPolicySpec;
 use crate::compiler::{self, Compiled, Outcome};
-use crate::diagnostic::budget::Allowance;
 use crate::diagnostic::text::quoted;
 use crate::diagnostic::{Code, Diagnostic, Place, Report, limits};
 use crate::model::domain::Domain;
@@ -134,7 +133,7 @@ fn translate(
 
 /// In a policy a group has one place in the write order, and takes that of its first supply.
 fn warn_of_moved_supplies(Loaded { setup, resupplied, .. }: &Loaded, report: &mut Report) {
-    let (access, mut work) = (Access::new(&setup.acl), Allowance::of(limits::WARNING_WORK));
+    let (access, mut work) = (Access::new(&setup.acl), limits::SEARCH_WORK);
     let mut overtaken = BTreeMap::new();
     for writers in access.scopes().filter(|_| !resupplied.is_empty()).map(|scope| access.writers(scope)) {
         for rivalry in write_conflicts::rivalries(&writers, &mut work) {
@@ -146,6 +145,7 @@ fn warn_of_moved_supplies(Loaded { setup, resupplied, .. }: &Loaded, report: &mu
             }
         }
     }
+    report.add_if_ran_out(&work, "a supply that changes its place");
     for ((line, first), second) in overtaken {
         let message =
             format!("this supply of {} comes after {}, but will come before it", quoted(first), quoted(second));

@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::access::{Access, Permit, write_conflicts};
-use crate::diagnostic::budget::Allowance;
 use crate::diagnostic::limits;
 use crate::model::{Acl, Grant};
 
@@ -17,7 +16,7 @@ pub struct Orders<'a> {
 
 impl<'a> Orders<'a> {
     pub fn new(acl: &'a Acl) -> Self {
-        let (access, mut work) = (Access::new(acl), Allowance::of(limits::WARNING_WORK));
+        let (access, mut work) = (Access::new(acl), limits::SEARCH_WORK);
         let (mut across_groups, mut within_group) = (false, BTreeSet::new());
         for writers in access.scopes().map(|scope| access.writers(scope)) {
             let sorts_as = |writer: &Permit<'a>| (writer.group_name(), writer.graph_name());
@@ -34,10 +33,12 @@ impl<'a> Orders<'a> {
                 }
             }
         }
+        // Numbers are never wrong, so every writer gets one if the search did not finish.
+        across_groups |= work.is_spent();
         // In tens, to leave room for later ones.
         let tens = || (10..).step_by(10);
         let writing = acl.groups.iter().filter(|group| group.grants.iter().any(|grant| grant.rights.writes()));
-        let numbered = writing.clone().filter(|group| within_group.contains(group.name.as_str()));
+        let numbered = writing.clone().filter(|group| work.is_spent() || within_group.contains(group.name.as_str()));
         let grants = numbered.flat_map(|group| {
             let writes = group.grants.iter().filter(|grant| grant.rights.writes());
             writes.map(|grant| (group.name.as_str(), grant)).zip(tens())

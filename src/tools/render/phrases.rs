@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::document::{iri, name};
 use crate::access::{Permit, Scope, Writable};
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::diagnostic::text::{self, counted};
 use crate::diagnostic::{limits, typos};
 use crate::model::{Direction, Group};
@@ -34,17 +34,22 @@ pub fn class(class: Option<&str>) -> String {
 }
 
 /// Spells out classes and predicates until a report has had its fill of them, and counts them from then on.
-pub struct Lister(Allowance);
+pub struct Lister(Budget);
 
 impl Default for Lister {
     fn default() -> Self {
-        Self(Allowance::of(limits::LISTED_BYTES))
+        Self(limits::LISTED_BYTES)
     }
 }
 
 impl Lister {
     pub fn is_full(&self) -> bool {
-        self.0.left() == 0
+        self.0.is_spent()
+    }
+
+    /// What stands in the place of a list once the report is full.
+    pub fn no_room(&self) -> Vec<String> {
+        Vec::from_iter(self.0.ran_out())
     }
 
     /// None once the report is full.
@@ -69,11 +74,9 @@ impl Lister {
             }
         });
         let listed = if self.is_full() { writable.is_empty().then(Vec::new) } else { self.fitting(lines) };
-        listed.unwrap_or_else(|| vec![NO_ROOM.to_owned()])
+        listed.unwrap_or_else(|| self.no_room())
     }
 }
-
-pub const NO_ROOM: &str = "the report has no room to list more types; `explain --format json` has them all";
 
 pub fn unknown<'a>(what: &str, wanted: &str, known: impl Iterator<Item = &'a String> + Clone) -> String {
     let hint = match typos::closest(wanted, known.clone().map(String::as_str)) {

@@ -12,7 +12,7 @@ use file::{CallerTest, RequestTest, invalid};
 use super::can::{self, Action, Answer, Caller, Data, Identity, Question, Target, Unanswered};
 use super::render::document::{abbreviated, plain};
 use crate::access::Access;
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::diagnostic::text::{self, quoted};
 use crate::diagnostic::{Code, Diagnostic, Place, Report};
 use crate::model::policy::Setup;
@@ -27,7 +27,7 @@ pub struct Tally {
 /// What all the files of one call add to.
 pub struct Progress {
     pub tally: Tally,
-    pub work: Allowance,
+    pub work: Budget,
     /// Warnings that are not to be reported.
     pub allowed: Vec<Code>,
 }

@@ -5,7 +5,7 @@ use std::slice::Iter;
 use std::str::Chars;
 
 use super::Stop;
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::diagnostic::limits;
 use crate::syntax::lisp::read::{Form, Value};
 
@@ -16,7 +16,7 @@ enum Piece {
     ForEach(Vec<Piece>),
 }
 
-pub fn format(control: &Form, arguments: &[Form], budget: &mut Allowance) -> Result<String, Stop> {
+pub fn format(control: &Form, arguments: &[Form], budget: &mut Budget) -> Result<String, Stop> {
     let text = control.string().ok_or_else(|| Stop::invalid(control, "is not a string"))?;
     let mut output = Output { control, text: String::new(), budget };
     let pieces = output.parse(&mut text.chars(), 0)?;
@@ -27,7 +27,7 @@ pub fn format(control: &Form, arguments: &[Form], budget: &mut Allowance) -> Res
 struct Output<'a> {
     control: &'a Form,
     text: String,
-    budget: &'a mut Allowance,
+    budget: &'a mut Budget,
 }
 
 impl Output<'_> {

@@ -13,7 +13,7 @@ use std::rc::Rc;
 pub use variables::{Global, Variables};
 
 use super::read::{Form, Value};
-use crate::diagnostic::budget::Allowance;
+use crate::diagnostic::budget::Budget;
 use crate::diagnostic::limits;
 
 /// What evaluating a form costs, in the bytes of the budget.
@@ -73,7 +73,7 @@ impl Block {
 pub struct Evaluator {
     pub variables: Variables,
     pub functions: BTreeMap<String, Function>,
-    budget: Allowance,
+    pub budget: Budget,
     depth: usize,
 }
 
@@ -83,17 +83,13 @@ impl Evaluator {
         Self {
             variables: Variables::default(),
             functions: BTreeMap::new(),
-            budget: Allowance::of(budget_bytes),
+            budget: Budget::new(budget_bytes, "write the config out, with its names, lists and calls"),
             depth: 0,
         }
     }
 
     pub fn spend(&mut self, bytes: usize) -> Result<(), Stop> {
         self.budget.spend(bytes).ok_or(Stop::Spent)
-    }
-
-    pub fn is_spent(&self) -> bool {
-        self.budget.left() == 0
     }
 
     /// Takes a `defun` or a `defmacro`, and gives the definition that it replaces.
