@@ -62,5 +62,5 @@ fn a_probe_that_admission_takes_out_is_named() {
     app.edit_graph("b");
     let status = app.await_reason(POLICY, "Unverified");
     let said = message(&status);
-    assert!(said.contains("needs a readinessProbe") && said.contains("admission has changed it"), "{said}");
+    assert!(said.contains("needs a startupProbe") && said.contains("admission has changed it"), "{said}");
 }

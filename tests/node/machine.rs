@@ -149,6 +149,8 @@ impl Machine {
             }
         }
         progress("cutting the kubelet off");
+        // Without this the kubelet could not send, but its open watches would still bring it news.
+        self.run("echo 1 > /proc/sys/net/ipv4/conf/all/rp_filter");
         let rule = format!("iif lo to {API_SERVICE} table 7");
         self.run(&format!("ip route replace unreachable {API_SERVICE} table 7 && ip rule add {rule}"));
         let reconnect = Reconnect(self, &rule);
