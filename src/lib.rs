@@ -33,8 +33,10 @@ pub struct Refused(String);
 /// ```
 pub fn compile(policy: &str) -> Result<String, Refused> {
     let spec = api::OdrlPolicySpec { policy: policy.to_owned(), ..Default::default() };
-    let outcome = compiler::compile(&spec, "policy", &[]);
+    let outcome = compiler::compile(&spec, "policy");
     outcome.compiled.map(|compiled| compiled.config.text).ok_or_else(|| {
-        Refused(outcome.findings.iter().map(|finding| finding.render(false)).collect::<Vec<_>>().join("\n\n"))
+        Refused(
+            outcome.report.sorted().iter().map(|diagnostic| diagnostic.render(false)).collect::<Vec<_>>().join("\n\n"),
+        )
     })
 }

@@ -7,6 +7,8 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::api::OdrlPolicySpec;
 use crate::compiler::{self, Compiled};
+use crate::diagnostic::Source;
+use crate::syntax::lisp::read::Form;
 use crate::syntax::rdf::vocab::PREFIXES;
 
 pub fn seeded(cases: u32) -> Config {
@@ -27,6 +29,10 @@ pub fn fragments(choices: &'static [&'static str]) -> impl Strategy<Value = Stri
     vec(prop::sample::select(choices), 1..16).prop_map(|chosen| chosen.concat())
 }
 
+pub fn lisp_forms(text: &str) -> Vec<Form> {
+    crate::syntax::lisp::read::read(&Source::new("", text)).unwrap().0
+}
+
 pub fn literal(text: &str) -> String {
     oxrdf::Literal::new_simple_literal(text).to_string()
 }
@@ -42,8 +48,8 @@ pub fn spec(policy: String) -> OdrlPolicySpec {
 }
 
 pub fn compiled(spec: &OdrlPolicySpec) -> Compiled {
-    let outcome = compiler::compile(spec, "policy", &[]);
-    outcome.compiled.unwrap_or_else(|| panic!("{:#?}\n{}", outcome.findings, spec.policy))
+    let outcome = compiler::compile(spec, "policy");
+    outcome.compiled.unwrap_or_else(|| panic!("{:#?}\n{}", outcome.report, spec.policy))
 }
 
 /// A valid policy that uses most of the language. Its rules are apart, so that a test can drop one.

@@ -27,12 +27,6 @@ pub struct Breach<'a> {
     pub shape: Option<&'a Shape>,
 }
 
-pub struct Verdict<'a> {
-    pub breaches: Vec<Breach<'a>>,
-    /// Whether the ACL has such a graph, or a graph that may hold the class.
-    pub matches: bool,
-}
-
 /// A shape that asks for the object's type takes a subject of any class.
 fn shape_holding<'g>(graph: &'g Graph, class: &str) -> Option<&'g Shape> {
     let names_it = |shape: &&Shape| shape.class.as_deref() == Some(class);
@@ -40,25 +34,34 @@ fn shape_holding<'g>(graph: &'g Graph, class: &str) -> Option<&'g Shape> {
     graph.shapes.iter().find(names_it).or_else(|| graph.shapes.iter().find(takes_any))
 }
 
+/// Each graph's name, with each place that it has.
+fn homes<'a>(access: &Access<'a>) -> impl Iterator<Item = (&'a str, Place<'a>)> {
+    // A graph of a group that is never supplied may still be filled, with mu-auth-sudo.
+    let granted_names: BTreeSet<_> = access.permits().map(|permit| permit.graph_name()).collect();
+    let ungranted = access.acl.graphs.iter().filter(move |(name, _)| !granted_names.contains(name.as_str()));
+    let granted = access.permits().map(|permit| (permit.graph_name(), permit.place()));
+    granted.chain(ungranted.map(|(name, graph)| (name.as_str(), Place::exactly(&graph.iri))))
+}
+
 impl Guarantee {
     pub fn allows(&self, permit: &Permit) -> bool {
         self.groups.contains(permit.group_name()) || permit.scope.is_some_and(|scope| self.scopes.contains(scope))
     }
 
+    /// Whether the ACL has such a graph, or a graph that may hold the class.
+    pub fn is_about_something_in(&self, access: &Access) -> bool {
+        match (&self.subject, self.subject.place()) {
+            (Subject::Class(class), _) => access.acl.graphs.values().any(|it| shape_holding(it, class).is_some()),
+            (_, place) => homes(access).any(|(_, home)| place.is_some_and(|it| home.shared_graph(&it).is_some())),
+        }
+    }
+
     /// None if the work runs out.
-    pub fn judge<'a>(&self, access: &Access<'a>, work: &mut Budget) -> Option<Verdict<'a>> {
+    pub fn breaches<'a>(&self, access: &Access<'a>, work: &mut Budget) -> Option<Vec<Breach<'a>>> {
         let holding = self.graphs_holding_class(access, work)?;
-        // A collection of a group that is never supplied may still be filled, with mu-auth-sudo.
-        let ungranted = access.acl.graphs.iter().map(|(name, graph)| (name.as_str(), Place::exactly(&graph.iri)));
-        let granted = access.permits().map(|permit| (permit.graph_name(), permit.place()));
-        let granted_names: BTreeSet<_> = access.permits().map(|permit| permit.graph_name()).collect();
-        let mut homes = granted.chain(ungranted.filter(|(name, _)| !granted_names.contains(name)));
-        let (protected, matches): (BTreeMap<Place, Option<&Shape>>, _) = match self.subject.place() {
-            Some(place) => ([(place, None)].into(), homes.any(|(_, home)| home.shared_graph(&place).is_some())),
-            None => {
-                let holds = |(name, place)| Some((place, Some(*holding.get(name)?)));
-                (homes.filter_map(holds).collect(), !holding.is_empty())
-            }
+        let protected: BTreeMap<Place, Option<&Shape>> = match self.subject.place() {
+            Some(place) => [(place, None)].into(),
+            None => homes(access).filter_map(|(name, place)| Some((place, Some(*holding.get(name)?)))).collect(),
         };
         let mut breaches = Vec::new();
         for permit in access.permits() {
@@ -80,7 +83,7 @@ impl Guarantee {
             };
             breaches.extend(found.map(|(graph, shape)| Breach { permit, graph, shape }));
         }
-        Some(Verdict { breaches, matches })
+        Some(breaches)
     }
 
     /// By name, each with a shape that lets the class in.

@@ -58,9 +58,14 @@ impl<'a> Permit<'a> {
         &self.grant.graph
     }
 
-    /// The first rule that gives it this right.
+    /// Those that give it this right, each with its position among the policy's.
+    pub fn rules<'o>(&self, right: Right, origins: &'o Origins) -> impl Iterator<Item = (usize, &'o Rule)> + use<'o> {
+        origins.rules_for(self.group_name(), self.graph_name(), self.scope, right)
+    }
+
+    /// The one that is written first.
     pub fn rule<'o>(&self, right: Right, origins: &'o Origins) -> Option<&'o Rule> {
-        origins.first_rule(self.group_name(), self.graph_name(), self.scope, right)
+        self.rules(right, origins).map(|(_, rule)| rule).min_by_key(|rule| rule.span.order())
     }
 
     pub fn place(&self) -> Place<'a> {
@@ -115,6 +120,11 @@ impl<'a> Access<'a> {
 
     pub fn writers(&self, scope: Scope<'a>) -> Vec<Permit<'a>> {
         self.under(scope).iter().copied().filter(Permit::writes).collect()
+    }
+
+    /// Those that someone may write to, by name.
+    pub fn written_graphs(&self) -> BTreeMap<&'a str, &'a Graph> {
+        self.permits().filter(Permit::writes).map(|permit| (permit.graph_name(), permit.graph)).collect()
     }
 
     pub fn permits(&self) -> impl Iterator<Item = Permit<'a>> {

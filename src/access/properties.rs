@@ -58,7 +58,7 @@ proptest! {
     #[test]
     fn no_request_does_what_a_passing_guarantee_forbids(acl in acl(), guarantee in guarantee()) {
         let access = Access::new(&acl);
-        if !guarantee.judge(&access, &mut limits::GUARANTEE_WORK.clone()).unwrap().breaches.is_empty() {
+        if !guarantee.breaches(&access, &mut limits::GUARANTEE_WORK.clone()).unwrap().is_empty() {
             return Ok(());
         }
         let callers: Vec<_> = Who::all().iter().map(|who| who.groups(&acl)).collect();
@@ -75,7 +75,7 @@ proptest! {
     #[test]
     fn the_request_that_a_breach_names_reaches_its_graph(acl in acl(), guarantee in guarantee()) {
         let access = Access::new(&acl);
-        for breach in guarantee.judge(&access, &mut limits::GUARANTEE_WORK.clone()).unwrap().breaches {
+        for breach in guarantee.breaches(&access, &mut limits::GUARANTEE_WORK.clone()).unwrap() {
             let values = breach.permit.place().values_for(&breach.graph).unwrap().into_iter().map(str::to_owned).collect();
             let groups = IndexSet::from([Membership { group: breach.permit.group.name.clone(), values }]);
             let request = Request::new(&access, &groups, breach.permit.scope);

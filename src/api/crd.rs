@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::OdrlPolicy;
 use crate::diagnostic::Code;
+use crate::lint;
 
 pub fn crd() -> Value {
     let mut crd = json!(OdrlPolicy::crd());
@@ -40,7 +41,7 @@ pub fn crd() -> Value {
     set(
         &format!("{spec}/allowWarnings/items"),
         "enum",
-        Code::warnings().filter(|code| code.is_about_policies()).map(Code::name).collect(),
+        lint::warnings().filter(|code| lint::is_given_in_cluster(*code)).map(Code::name).collect(),
     );
 
     // Without a status, Flux and Helm would call a new policy healthy.

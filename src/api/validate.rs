@@ -1,14 +1,16 @@
 //! The schema's rules, for manifests that never reach a cluster and for objects stored under another schema.
 
 use super::OdrlPolicySpec;
-use crate::diagnostic::{Code, Diagnostic, Place, Report, limits, text, typos};
+use crate::diagnostic::{Code, Diagnostic, Report, limits, text, typos};
+use crate::lint;
 use crate::model::is_includable;
+use crate::syntax::yaml::Fields;
 
-pub fn validate(spec: &OdrlPolicySpec, report: &mut Report) {
+pub fn validate(spec: &OdrlPolicySpec, fields: &Fields, report: &mut Report) {
     let server = &spec.server;
     let mut refuse = |field: String, problem: &str, help: &str| {
         let message = format!("spec.{field} {problem}");
-        report.add(Diagnostic::new(Code::InvalidSetting, Place::Field(format!("spec.{field}")), message).help(help));
+        report.add(Diagnostic::new(Code::InvalidSetting, &fields.span(&format!("spec.{field}")), message).help(help));
     };
     for (field, urls) in [("backends", &server.backends), ("deltaTargets", &server.delta_targets)] {
         for (index, _) in urls.iter().enumerate().filter(|(_, url)| !is_url(url)) {
@@ -58,8 +60,8 @@ pub fn validate(spec: &OdrlPolicySpec, report: &mut Report) {
     if spec.config_map_name.as_deref().is_some_and(|name| !is_object_name(name)) {
         refuse("configMapName".to_owned(), "is not a valid name", "use lower-case letters, digits, `-` and `.`");
     }
-    for (index, name) in spec.allow_warnings.iter().enumerate().filter(|(_, it)| Code::warning_named(it).is_none()) {
-        let likely = typos::closest(name, Code::warnings().map(Code::name));
+    for (index, name) in spec.allow_warnings.iter().enumerate().filter(|(_, it)| lint::warning_named(it).is_none()) {
+        let likely = typos::closest(name, lint::warnings().map(Code::name));
         let help = likely.map_or("only warnings can be allowed".to_owned(), |code| format!("did you mean {code}?"));
         refuse(
             format!("allowWarnings[{index}]"),

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Exit, files};
-use crate::diagnostic::Finding;
+use crate::diagnostic::Report;
 use crate::model::Acl;
 use crate::model::domain::Domain;
 use crate::tools::check;
@@ -19,14 +19,13 @@ pub fn read_domain(path: &Path) -> Result<Domain, Exit> {
         path.file_name().unwrap_or_default().to_string_lossy().into_owned()
     };
     let starts = ["repository.lisp"].into_iter().filter(present).map(str::to_owned).chain([start]);
-    let read = |name: &str| Ok((files::label(&folder.join(name)), files::text_or_cause(&folder.join(name))?));
+    let read = |name: &str| files::text_or_cause(&folder.join(name));
     Domain::read(starts.collect(), &read).map_err(Exit::Trouble)
 }
 
-pub fn search_groups(path: &Path, acls: &[&Acl], idle_groups: &[String]) -> Result<Vec<Finding>, Exit> {
+pub fn search_groups(path: &Path, acls: &[&Acl], idle_groups: &[String]) -> Result<Report, Exit> {
     let path = if path.is_dir() { path.join("config.json") } else { path.to_owned() };
     let groups = acls.iter().flat_map(|acl| &acl.groups).map(|group| &group.name).chain(idle_groups);
-    let text = files::text_or_cause(&path).map_err(Exit::Trouble)?;
-    check::unknown_search_groups(&files::label(&path), &text, &groups.map(String::as_str).collect())
-        .map_err(Exit::Trouble)
+    let source = files::text_or_cause(&path).map_err(Exit::Trouble)?;
+    check::unknown_search_groups(&source, &groups.map(String::as_str).collect()).map_err(Exit::Trouble)
 }

@@ -78,6 +78,6 @@ pub fn run(args: &Args) -> Result<(), Exit> {
 
 fn read_data(args: &Args, setup: &Setup) -> Result<Data, Exit> {
     let label = args.data.as_deref().map(files::label).unwrap_or_default();
-    let text = args.data.as_deref().map(files::text_or_cause).transpose().map_err(Exit::Trouble)?.unwrap_or_default();
-    Data::read(&text, &setup.origins.prefixes).map_err(|problem| Exit::Trouble(format!("{label} {problem}")))
+    let source = args.data.as_deref().map(files::text_or_cause).transpose().map_err(Exit::Trouble)?.unwrap_or_default();
+    Data::read(source.text(), &setup.origins.prefixes).map_err(|problem| Exit::Trouble(format!("{label} {problem}")))
 }

@@ -5,13 +5,13 @@ use serde_json::json;
 use super::folders::{self, Holds};
 use super::report::{self, Format};
 use super::{Exit, any_acl, application, files};
+use crate::compiler::{self, Compiled, Outcome};
 use crate::diagnostic::text::counted;
-use crate::diagnostic::{Code, Severity};
-use crate::lint::unwritable::unwritable;
-use crate::policy::lisp::Sources;
+use crate::diagnostic::{Code, Report, Severity, Source};
+use crate::lint::unwritable_class;
+use crate::model::domain::Domain;
 use crate::syntax::decode::decode;
 use crate::tools::check::{self, Bundle, Checked, Judgement};
-use crate::tools::import::{self, Imported};
 
 /// Report every error and warning in policies, manifests or a config.lisp
 ///
@@ -46,22 +46,21 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     let mut idle_groups = Vec::new();
     for (path, named) in args.paths.iter().flat_map(|path| folders::expand(path, &mut troubles)).collect::<Vec<_>>() {
         let Ok(bytes) = files::read(&path).map_err(|trouble| troubles.push(trouble)) else { continue };
-        if let Some(text) = named.then(|| lisp_text(&path, &bytes)).flatten() {
-            let import =
-                |sources: Sources| import::import(sources, "config", &args.allow.codes, bundle.domain.as_ref());
-            let Imported { spec, outcome, idle_groups: idle } = any_acl::with_sources(&path, text, import);
-            idle_groups.extend(idle);
-            checked.push(Checked { name: None, spec, outcome });
-            continue;
-        }
         let holds = if named { Holds::Policy } else { Holds::guess(&path, &bytes) };
-        let check = || check::check(&files::label(&path), bytes, &args.allow.codes, &mut bundle);
+        let mut check = |bytes| match decode(&files::label(&path), bytes) {
+            Ok(source) if named && any_acl::is_lisp(&path, source.text()) => {
+                vec![check_lisp(&path, &source, args, bundle.domain.as_ref(), &mut idle_groups)]
+            }
+            Ok(source) => check::check(&source, &args.allow.codes, &mut bundle),
+            Err(error) => vec![(*error).into()],
+        };
         match holds {
-            Holds::Policy => checked.extend(check()),
+            Holds::Policy => checked.extend(check(bytes)),
             // Its own faults are for other tools to report.
             Holds::WorkloadOrConfigMap => {
-                let mut faults = check().into_iter().flat_map(|checked| checked.outcome.findings);
-                if faults.any(|fault| fault.diagnostic.code == Code::LimitExceeded) {
+                let is_past_limit =
+                    |it: &Checked| it.outcome.report.sorted().iter().any(|it| it.code == Code::LimitExceeded);
+                if check(bytes).iter().any(is_past_limit) {
                     files::say(&format!("note: {} is past a limit, so it is not checked", files::label(&path)));
                 }
             }
@@ -74,16 +73,17 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         return Err(Exit::Trouble("found no policy to check".to_owned()));
     }
 
-    let acls: Option<Vec<_>> = checked.iter().map(|it| Some(&it.outcome.compiled.as_ref()?.acl)).collect();
-    let mut of_application = Vec::new();
+    let acls: Option<Vec<_>> = checked.iter().map(|it| Some(&it.outcome.compiled.as_ref()?.setup.acl)).collect();
+    let (mut unwritable, mut of_search) = (Vec::new(), Report::default());
     // A refused policy would seem to lack everything.
     if let Some(acls) = acls.filter(|acls| !acls.is_empty()) {
         let domain = bundle.domain.as_ref().filter(|_| args.unwritable);
-        of_application.extend(domain.into_iter().flat_map(|domain| unwritable(domain, &acls)));
-        if let Some(path) = &args.search {
-            of_application.extend(application::search_groups(path, &acls, &idle_groups)?);
+        if let Some(domain) = domain.filter(|_| !args.allow.codes.contains(&Code::UnwritableClass)) {
+            unwritable = unwritable_class::check(domain, &acls);
         }
-        of_application.retain(|finding| !args.allow.codes.contains(&finding.diagnostic.code));
+        if let Some(path) = args.search.as_ref().filter(|_| !args.allow.codes.contains(&Code::UnknownSearchGroup)) {
+            of_search = application::search_groups(path, &acls, &idle_groups)?;
+        }
     }
 
     let Judgement { findings: mut of_workloads, unfinished } = bundle.judge(&args.allow.codes);
@@ -97,16 +97,17 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         of_workloads.clear();
     }
 
-    let others: Vec<_> = of_workloads.into_iter().chain(of_application).collect();
-    let findings = || checked.iter().flat_map(|checked: &Checked| &checked.outcome.findings).chain(&others);
-    let count = |severity| findings().filter(|finding| finding.severity() == severity).count();
+    let reports = || checked.iter().map(|checked| &checked.outcome.report).chain([&of_search]);
+    let others = || of_workloads.iter().chain(&unwritable);
+    let findings = || reports().flat_map(Report::sorted).chain(others());
+    let count = |severity| findings().filter(|it| it.code.severity() == severity).count();
     let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
-    let omitted: usize = checked.iter().map(|checked| checked.outcome.omitted).sum();
+    let omitted: usize = reports().map(Report::omitted).sum();
     let summary = [counted(checked.len(), "policy"), counted(errors, "error"), counted(warnings, "warning")].join(", ");
     match args.format {
         Format::Human => {
-            checked.iter().for_each(|checked| files::show_findings(&checked.outcome));
-            others.iter().for_each(files::show_finding);
+            reports().for_each(files::show_report);
+            others().for_each(files::show);
         }
         Format::Github => report::print_annotations(findings())?,
         Format::Json => {
@@ -127,7 +128,18 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     }
 }
 
-fn lisp_text(path: &Path, bytes: &[u8]) -> Option<String> {
-    let could_be = check::Format::by_extension(path).is_none();
-    could_be.then(|| decode(bytes.to_vec()).ok())?.filter(|text| any_acl::is_lisp(path, text))
+/// Adds the groups that it supplies without grants to `idle_groups`, since mu-search may name those too.
+fn check_lisp(
+    path: &Path,
+    source: &Source,
+    args: &Args,
+    domain: Option<&Domain>,
+    idle_groups: &mut Vec<String>,
+) -> Checked {
+    let mut report = Report::allowing(args.allow.codes.clone());
+    let compiled = compiler::lisp::check(source, &files::beside(path), domain, &mut report).map(|(loaded, config)| {
+        idle_groups.extend(loaded.idle_groups.into_iter().map(|group| group.name));
+        Compiled { setup: loaded.setup, config }
+    });
+    Checked { name: None, outcome: Outcome { compiled, report } }
 }

@@ -17,6 +17,6 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Exit> {
-    let checked = files::read_policy(&args.file, args.name.as_deref(), &args.allow)?;
+    let checked = files::only_policy(&files::read_text(&args.file)?, args.name.as_deref(), &args.allow.codes)?;
     files::print(&files::accept(checked.outcome)?.config.text)
 }

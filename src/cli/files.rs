@@ -6,7 +6,8 @@ use std::path::Path;
 
 use super::Exit;
 use crate::compiler::{Compiled, Outcome};
-use crate::diagnostic::{Code, Finding, Report, limits, text, typos};
+use crate::diagnostic::{Code, Diagnostic, Report, Source, limits, text, typos};
+use crate::lint;
 use crate::syntax::decode::decode;
 use crate::tools::check::{self, Bundle, Checked};
 
@@ -20,14 +21,14 @@ pub struct Allow {
 impl Allow {
     /// As `spec.allowWarnings`.
     pub fn for_resource(&self) -> Vec<String> {
-        self.codes.iter().filter(|code| code.is_about_policies()).map(|code| code.name().to_owned()).collect()
+        self.codes.iter().filter(|code| lint::is_given_in_cluster(**code)).map(|code| code.name().to_owned()).collect()
     }
 }
 
 fn warning_code(name: &str) -> Result<Code, String> {
-    Code::warning_named(name).ok_or_else(|| match typos::closest(name, Code::warnings().map(Code::name)) {
+    lint::warning_named(name).ok_or_else(|| match typos::closest(name, lint::warnings().map(Code::name)) {
         Some(likely) => format!("did you mean {likely}?"),
-        None => format!("the warnings are {}", Code::warnings().map(Code::name).collect::<Vec<_>>().join(", ")),
+        None => format!("the warnings are {}", lint::warnings().map(Code::name).collect::<Vec<_>>().join(", ")),
     })
 }
 
@@ -64,21 +65,30 @@ fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// Prints why, if the file is not text that can be read.
-pub fn read_text(path: &Path) -> Result<String, Exit> {
-    decode(read(path)?).map_err(|diagnostic| {
-        show_report(&(*diagnostic).into(), path, "");
+pub fn read_text(path: &Path) -> Result<Source, Exit> {
+    decode(&label(path), read(path)?).map_err(|error| {
+        show(&error);
         Exit::Refused
     })
 }
 
 /// For a file that is no policy, so that a fault in it is trouble and not a refusal.
-pub fn text_or_cause(path: &Path) -> Result<String, String> {
+pub fn text_or_cause(path: &Path) -> Result<Source, String> {
     let bytes = read_bytes(path).map_err(|error| cannot_read(path, &error))?;
-    decode(bytes).map_err(|diagnostic| format!("{}: {}", label(path), diagnostic.message))
+    decode(&label(path), bytes).map_err(|error| format!("{}: {}", label(path), error.message))
+}
+
+/// Reads the files beside the config at `path`.
+pub fn beside(path: &Path) -> impl Fn(&str) -> Option<Source> {
+    move |name| {
+        let file = path.parent().filter(|_| !is_stdin(path))?.join(name);
+        file.is_file().then(|| read_text(&file).ok())?
+    }
 }
 
 /// The one policy among those of a file.
-pub fn only_policy(path: &Path, mut found: Vec<Checked>, name: Option<&str>) -> Result<Checked, Exit> {
+pub fn only_policy(source: &Source, name: Option<&str>, allowed: &[Code]) -> Result<Checked, Exit> {
+    let (mut found, file) = (check::check(source, allowed, &mut Bundle::default()), source.file());
     // Without a name it is a policy's text, or YAML that could not be read.
     found.retain(|checked| name.is_none() || checked.name.is_none() || checked.name.as_deref() == name);
     if let Some(unnamed) = found.iter().position(|checked| checked.name.is_none()) {
@@ -86,24 +96,16 @@ pub fn only_policy(path: &Path, mut found: Vec<Checked>, name: Option<&str>) -> 
     }
     if found.len() > 1 {
         let names = text::some_of(found.iter().filter_map(|checked| checked.name.as_deref()));
-        return Err(Exit::Trouble(format!("{} holds several policies: {names}. Choose one with --name", label(path))));
+        return Err(Exit::Trouble(format!("{file} holds several policies: {names}. Choose one with --name")));
     }
     let named = name.map(|name| format!(" named {name}")).unwrap_or_default();
-    found.pop().ok_or_else(|| Exit::Trouble(format!("{} holds no OdrlPolicy{named}", label(path))))
+    found.pop().ok_or_else(|| Exit::Trouble(format!("{file} holds no OdrlPolicy{named}")))
 }
 
-pub fn read_policy(path: &Path, name: Option<&str>, allow: &Allow) -> Result<Checked, Exit> {
-    only_policy(path, check::check(&label(path), read(path)?, &allow.codes, &mut Bundle::default()), name)
-}
-
-/// Prints the findings, and gives the result unless the policy is refused.
+/// Prints the report, and gives the result unless the policy is refused.
 pub fn accept(outcome: Outcome) -> Result<Compiled, Exit> {
-    show_findings(&outcome);
+    show_report(&outcome.report);
     outcome.compiled.ok_or(Exit::Refused)
-}
-
-pub fn show_report(report: &Report, path: &Path, text: &str) {
-    show_findings(&Outcome::refused(report, &label(path), text));
 }
 
 pub fn terminal_width() -> usize {
@@ -112,15 +114,15 @@ pub fn terminal_width() -> usize {
     asked.or_else(measured).unwrap_or(80_usize).clamp(40, 1000)
 }
 
-pub fn show_finding(finding: &Finding) {
+pub fn show(diagnostic: &Diagnostic) {
     let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    say(&format!("{}\n", finding.render(colour)));
+    say(&format!("{}\n", diagnostic.render(colour)));
 }
 
-pub fn show_findings(outcome: &Outcome) {
-    outcome.findings.iter().for_each(show_finding);
-    if outcome.omitted > 0 {
-        say(&format!("… and {} more\n", outcome.omitted));
+pub fn show_report(report: &Report) {
+    report.sorted().into_iter().for_each(show);
+    if report.omitted() > 0 {
+        say(&format!("… and {} more\n", report.omitted()));
     }
 }
 

@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
-use super::{Exit, any_acl, files, manifest};
-use crate::policy::lisp::Sources;
-use crate::tools::import::{self, Imported};
+use super::{Exit, files, manifest};
+use crate::diagnostic::Report;
+use crate::tools::import;
 
 /// Print an OdrlPolicy manifest that means the same as a config.lisp
 ///
@@ -23,9 +23,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Exit> {
-    let import = |sources: Sources| import::import(sources, &args.name, &args.allow.codes, None);
-    let Imported { mut spec, outcome, .. } = any_acl::with_sources(&args.file, files::read_text(&args.file)?, import);
-    files::accept(outcome)?;
+    let mut report = Report::allowing(args.allow.codes.clone());
+    let spec = import::import(&files::read_text(&args.file)?, &files::beside(&args.file), &args.name, &mut report);
+    files::show_report(&report);
+    let mut spec = spec.ok_or(Exit::Refused)?;
     spec.allow_warnings = args.allow.for_resource();
     files::print(&manifest::render(&args.name, args.namespace.as_deref(), &spec))
 }

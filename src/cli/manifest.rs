@@ -29,13 +29,14 @@ pub fn object_name(name: &str) -> Result<String, &'static str> {
 }
 
 pub fn run(args: &Args) -> Result<(), Exit> {
-    let checked = files::read_policy(&args.file, None, &args.allow)?;
+    let source = files::read_text(&args.file)?;
+    let checked = files::only_policy(&source, None, &args.allow.codes)?;
     if checked.name.is_some() {
         return Err(Exit::Trouble(format!("{} is a manifest already", files::label(&args.file))));
     }
     files::accept(checked.outcome)?;
     let spec = OdrlPolicySpec {
-        policy: checked.spec.policy.trim_end_matches('\n').to_owned() + "\n",
+        policy: source.text().trim_end_matches('\n').to_owned() + "\n",
         allow_warnings: args.allow.for_resource(),
         ..OdrlPolicySpec::default()
     };

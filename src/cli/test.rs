@@ -6,7 +6,7 @@ use serde_json::json;
 use super::report::{self, Format};
 use super::{Exit, any_acl, files, folders};
 use crate::diagnostic::text::counted;
-use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report, Severity, limits};
+use crate::diagnostic::{Code, Diagnostic, Report, Severity, limits};
 use crate::model::policy::Setup;
 use crate::syntax::decode::decode;
 use crate::tools::check;
@@ -53,7 +53,6 @@ const EXAMPLE: &str = r#"A test file:
 struct Tested {
     /// None if it is refused.
     setup: Option<Setup>,
-    text: String,
     coverage: Coverage,
 }
 
@@ -62,8 +61,7 @@ struct Call {
     /// By their file, and their name in it.
     policies: IndexMap<(PathBuf, Option<String>), Tested>,
     progress: Progress,
-    findings: Vec<Finding>,
-    omitted: usize,
+    reports: Vec<Report>,
 }
 
 pub fn run(args: &Args) -> Result<(), Exit> {
@@ -72,26 +70,28 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         paths.extend(test_files(path)?);
     }
     let progress = Progress { tally: Tally::default(), work: limits::ASKING_WORK, allowed: args.allow.codes.clone() };
-    let mut call = Call { policies: IndexMap::new(), progress, findings: Vec::new(), omitted: 0 };
+    let mut call = Call { policies: IndexMap::new(), progress, reports: Vec::new() };
     paths.iter().try_for_each(|path| call.run_file(path))?;
-    for Tested { setup, text, coverage } in std::mem::take(&mut call.policies).into_values() {
+    for Tested { setup, coverage } in std::mem::take(&mut call.policies).into_values() {
         if let Some(setup) = setup.filter(|_| args.coverage && !args.allow.codes.contains(&Code::Untested)) {
-            call.add_untested(&coverage, &setup, &text);
+            call.reports.push(coverage.untested(&setup));
         }
     }
 
-    let Call { progress: Progress { tally: Tally { passed, failed }, .. }, findings, omitted, .. } = call;
-    let count = |severity| findings.iter().filter(|finding| finding.severity() == severity).count();
+    let Call { progress: Progress { tally: Tally { passed, failed }, .. }, reports, .. } = call;
+    let findings: Vec<_> = reports.iter().flat_map(Report::sorted).collect();
+    let omitted: usize = reports.iter().map(Report::omitted).sum();
+    let count = |severity| findings.iter().filter(|finding| finding.code.severity() == severity).count();
     let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
     match args.format {
-        Format::Human => findings.iter().for_each(files::show_finding),
-        Format::Github => report::print_annotations(findings.iter())?,
+        Format::Human => reports.iter().for_each(files::show_report),
+        Format::Github => report::print_annotations(findings.into_iter())?,
         Format::Json => {
             let counts = json!({
                 "files": paths.len(), "passed": passed, "failed": failed,
                 "errors": errors, "warnings": warnings, "omitted": omitted,
             });
-            report::print_json(counts, findings.iter())?;
+            report::print_json(counts, findings.into_iter())?;
         }
     }
     if args.format != Format::Json {
@@ -100,12 +100,6 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         files::say(&format!("{files}, {passed} passed, {errors}, {warnings}"));
     }
     if errors > 0 || (args.deny_warnings && warnings > 0) { Err(Exit::Refused) } else { Ok(()) }
-}
-
-/// For a diagnostic about a file that the config loads: that file, and the line in it.
-fn elsewhere<'s>(diagnostic: &Diagnostic, setup: &'s Setup) -> Option<(&'s str, usize)> {
-    let Place::Line { line, .. } = diagnostic.place else { return None };
-    setup.origins.files.locate(line)
 }
 
 /// Each path must give one, or a moved folder would pass.
@@ -125,34 +119,12 @@ fn test_files(path: &Path) -> Result<Vec<PathBuf>, Exit> {
 }
 
 impl Call {
-    fn add(&mut self, report: &Report, file: &str, text: &str) {
-        self.findings.extend(Finding::all(report, file, text));
-        self.omitted += report.omitted();
-    }
-
-    /// `text` is that of the policy's own file. What is in a file that it loads is shown without a quote.
-    fn add_untested(&mut self, coverage: &Coverage, setup: &Setup, text: &str) {
-        let (mut in_own_file, mut in_loaded_files) = (Report::default(), Vec::new());
-        for diagnostic in coverage.untested(setup).sorted() {
-            match elsewhere(diagnostic, setup) {
-                Some((file, line)) => in_loaded_files.push(Finding::new(diagnostic.clone(), file, Some(line))),
-                None => in_own_file.add(diagnostic.clone()),
-            }
-        }
-        self.add(&in_own_file, &setup.file, text);
-        self.findings.extend(in_loaded_files);
-    }
-
     fn run_file(&mut self, path: &Path) -> Result<(), Exit> {
-        let (text, file) = match decode(files::read(path)?) {
-            Ok(text) => (text.clone(), TestFile::read(&text)),
-            Err(diagnostic) => (String::new(), Err(diagnostic)),
-        };
-        let report = match file {
+        let report = match decode(&files::label(path), files::read(path)?).and_then(|source| TestFile::read(&source)) {
             Ok(file) => self.run_tests(path, &file)?,
             Err(diagnostic) => Report::from(*diagnostic),
         };
-        self.add(&report, &files::label(path), &text);
+        self.reports.push(report);
         Ok(())
     }
 
@@ -161,20 +133,17 @@ impl Call {
         let identity = std::fs::canonicalize(&policy).map_err(|error| files::unreadable(&policy, &error))?;
         let key = (identity, file.tests.name.clone());
         if !self.policies.contains_key(&key) {
-            let read = files::read_text(&policy)
-                .and_then(|text| Ok((any_acl::from_text(&policy, text.clone(), file.tests.name.as_deref())?, text)));
-            let (setup, text) = match read {
-                Ok((setup, text)) => (Some(setup), text),
-                Err(Exit::Refused) => (None, String::new()),
+            let setup = match any_acl::read(&policy, file.tests.name.as_deref()) {
+                Ok(setup) => Some(setup),
+                Err(Exit::Refused) => None,
                 Err(trouble) => return Err(trouble),
             };
-            self.policies.insert(key.clone(), Tested { setup, text, coverage: Coverage::default() });
+            self.policies.insert(key.clone(), Tested { setup, coverage: Coverage::default() });
         }
         let Some(Tested { setup: Some(setup), coverage, .. }) = self.policies.get_mut(&key) else {
-            let (place, message) =
-                (Place::line(file.positions.line("policy")), format!("{} is refused", files::label(&policy)));
+            let (span, message) = (file.fields.span("policy"), format!("{} is refused", files::label(&policy)));
             let diagnostic =
-                Diagnostic::new(Code::FailedTest, place, message).effect("none of this file's tests is run");
+                Diagnostic::new(Code::FailedTest, &span, message).effect("none of this file's tests is run");
             return Ok(diagnostic.help("mend what `odrl-operator check` reports").into());
         };
         test::run(file, setup, coverage, &mut self.progress)

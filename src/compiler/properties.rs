@@ -4,8 +4,8 @@ use proptest::prelude::*;
 
 use super::compile;
 use crate::model::{Acl, Server, TypeForPrefix};
-use crate::syntax::lisp::read::{Form, Value, read};
-use crate::testing::{awkward_text, compiled, literal, random_policy, seeded, spec, turtle};
+use crate::syntax::lisp::read::{Form, Value};
+use crate::testing::{awkward_text, compiled, lisp_forms, literal, random_policy, seeded, spec, turtle};
 
 /// The policy as N-Triples, with its blank nodes labelled in order of appearance.
 fn lines(policy: &str) -> Vec<String> {
@@ -68,9 +68,9 @@ fn atoms_with(text: &str) -> (Vec<String>, [String; 5]) {
         ..Server::default()
     };
     let compiled = compiled(&spec);
-    let graph = format!("symbol {}", compiled.acl.graphs.keys().next().unwrap());
+    let graph = format!("symbol {}", compiled.setup.acl.graphs.keys().next().unwrap());
     let [text, query, url, revision] = [text, &query, &url, &compiled.config.revision].map(|it| format!("string {it}"));
-    (atoms(&read(&compiled.config.text).unwrap()), [text, query, url, revision, graph])
+    (atoms(&lisp_forms(&compiled.config.text)), [text, query, url, revision, graph])
 }
 
 proptest! {
@@ -102,9 +102,9 @@ proptest! {
 
     #[test]
     fn removing_a_permission_never_adds_access(mut policy in random_policy(), index in any::<prop::sample::Index>()) {
-        let before = access(&compiled(&spec(policy.text())).acl);
+        let before = access(&compiled(&spec(policy.text())).setup.acl);
         policy.rules.remove(index.index(policy.rules.len()));
-        prop_assert!(access(&compiled(&spec(policy.text())).acl).is_subset(&before));
+        prop_assert!(access(&compiled(&spec(policy.text())).setup.acl).is_subset(&before));
     }
 
     #[test]
@@ -112,8 +112,8 @@ proptest! {
         let mut damaged = policy.text();
         let start = at.index(damaged.len() - cut);
         damaged.replace_range(start..start + cut, &text);
-        let outcome = compile(&spec(damaged), "policy", &[]);
-        let has_error = outcome.findings.iter().any(|finding| finding.render(false).starts_with("error"));
+        let outcome = compile(&spec(damaged), "policy");
+        let has_error = outcome.report.sorted().iter().any(|it| it.render(false).starts_with("error"));
         prop_assert_eq!(outcome.compiled.is_none(), has_error);
     }
 }

@@ -1,4 +1,4 @@
-//! The catalogue of problems. Names are stable, and `docs/diagnostics.md` explains each.
+//! The problems that readers and commands report. Names are stable, and `docs/diagnostics.md` explains each.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -15,50 +15,55 @@ impl Severity {
     }
 }
 
+/// What the diagnostics of one code have in common.
+#[derive(Debug, PartialEq)]
+pub struct Description {
+    pub severity: Severity,
+    pub name: &'static str,
+    /// What would happen, unless the diagnostic knows better.
+    pub effect: &'static str,
+    /// How to mend it, unless the diagnostic knows better.
+    pub help: &'static str,
+}
+
 macro_rules! catalogue {
     ($($severity:ident $variant:ident $name:literal, $effect:literal, $help:literal;)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-        pub enum Code { $($variant),* }
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub enum Code {
+            $($variant,)*
+            /// One that its file in `lint` describes.
+            Lint(&'static Description),
+        }
 
         impl Code {
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
+            /// All but the lints'.
+            pub const LISTED: &[Self] = &[$(Self::$variant),*];
 
-            pub fn name(self) -> &'static str {
-                match self { $(Self::$variant => $name),* }
-            }
-
-            pub fn severity(self) -> Severity {
-                match self { $(Self::$variant => Severity::$severity),* }
-            }
-
-            /// What would happen, unless the diagnostic knows better.
-            pub(super) fn effect(self) -> &'static str {
-                match self { $(Self::$variant => $effect),* }
-            }
-
-            /// How to mend it, unless the diagnostic knows better.
-            pub(super) fn help(self) -> &'static str {
-                match self { $(Self::$variant => $help),* }
+            pub fn description(self) -> &'static Description {
+                match self {
+                    $(Self::$variant => &Description { severity: Severity::$severity, name: $name, effect: $effect, help: $help },)*
+                    Self::Lint(description) => description,
+                }
             }
         }
     };
 }
 
 impl Code {
-    pub fn warnings() -> impl Iterator<Item = Self> {
-        Self::ALL.iter().copied().filter(|code| code.severity() == Severity::Warning)
+    pub fn name(self) -> &'static str {
+        self.description().name
+    }
+
+    pub fn severity(self) -> Severity {
+        self.description().severity
     }
 
     /// The others come only from reading a `config.lisp`, a workload, a test or the application.
     pub fn is_about_policies(self) -> bool {
         use Code::*;
-        let of_application = matches!(self, NotInDomain | UnwritableClass | UnknownSearchGroup);
         let of_workloads = matches!(self, UnmountedPolicy | IncompleteProbe | StartupProbeOnly);
+        let of_application = matches!(self, UnwritableClass | UnknownSearchGroup);
         !of_application && !of_workloads && !matches!(self, NotCarriedOver | NoEffect | Untested | WeakTest)
-    }
-
-    pub fn warning_named(name: &str) -> Option<Self> {
-        Self::warnings().find(|code| code.name() == name)
     }
 }
 
@@ -163,99 +168,24 @@ catalogue! {
     Warning UnreachedRestriction "unreached-restriction",
         "it limits nothing",
         "put it on the resource that it is meant to limit";
-    Warning ImplicitEveryone "implicit-everyone",
-        "every visitor gets its grants, without logging in",
-        "give it a query with ext:definedBy; if everyone is meant, say so with ext:constraint \"always\"";
     Warning IgnoredQuery "ignored-query",
         "every visitor gets its grants, whatever the query says",
         "take out the ext:constraint, so that the query decides";
-    Warning SuspiciousClass "suspicious-class",
-        "if nothing has that type, the asset allows no write",
-        "check the class's IRI";
-    Error BrokenGuarantee "broken-guarantee",
-        "someone has access that a guarantee rules out",
-        "narrow the rule, or keep what is guaranteed in a graph that the rule cannot reach";
     Error InvalidTest "invalid-test",
         "a test that is not understood proves nothing",
         "`odrl-operator test --help` shows a test file";
     Error FailedTest "failed-test",
         "the policy does not do what the test expects",
         "mend the policy or the test; `odrl-operator can` answers for other requests";
-    Warning IdleGuarantee "idle-guarantee",
-        "it may hold without protecting what it is meant to",
-        "check its spelling against the policy";
-    Warning JoinableGroup "joinable-group",
-        "a group's query sees every graph, so a writer can add the triples that it looks for",
-        "put the query's triples in a GRAPH clause, on a graph that those others cannot write";
     Warning WeakTest "weak-test",
         "the test may pass for another reason than its author's",
         "check its spelling, and give each resource its type";
     Warning Untested "untested",
         "it could change or go without a test failing",
         "add a caller or a request that needs it";
-    Warning ReadCoversGraph "read-covers-graph",
-        "predicates limit writes only: a reader sees every triple in the graph",
-        "keep what must stay hidden in a graph of its own";
-    Warning SharedGraph "shared-graph",
-        "reading covers the whole graph, so the readers of each collection see the assets of the others",
-        "give each collection its own ext:graphPrefix";
-    Warning ExclusionUndone "exclusion-undone",
-        "assets add up, so the predicate can be written after all",
-        "exclude the predicate in the other asset too";
-    Warning WriteWithoutRead "write-without-read",
-        "types are looked up in readable graphs only, so a later write to the same resource can fail",
-        "leave the writing to a group that reads the graph, unless each write carries its resource's type";
-    Warning WriteWithoutAssets "write-without-assets",
-        "no triple matches, so nothing can be written there",
-        "take odrl:modify out of the rule, or check the odrl:partOf of the assets that were meant for it";
-    Warning PublicWrite "public-write",
-        "any visitor can change that data, without logging in",
-        "give the group a query with ext:definedBy, or the rule an ext:scope";
-    Warning AmbiguousWriteOrder "ambiguous-write-order",
-        "only the first graph gets the write, so renaming a graph would move new data",
-        "give the permission that should win a lower ext:order";
-    Warning QueryWithoutSession "query-without-session",
-        "it matches every session or none",
-        "tie the pattern to <SESSION_ID>";
-    Warning QueryAlwaysMatches "query-always-matches",
-        "any visitor with a session is a member, without logging in",
-        "require a triple about <SESSION_ID>, outside any OPTIONAL, BIND or aggregate";
-    Warning UnjoinedPattern "unjoined-pattern",
-        "that part matches anyone's data alike, so a session can get a membership or a graph that is not its own",
-        "link it to <SESSION_ID> through a shared variable";
-    Warning VirtuosoSyntax "virtuoso-syntax",
-        "Virtuoso refuses the query, so there every request with a session fails",
-        "remove this `;`";
-    Warning SeveralQueries "several-queries",
-        "whoever matches any one of them is a member",
-        "if all must hold, join them into one query";
     Warning UnorderedParameters "unordered-parameters",
         "they take the order of the SELECT clause, so reordering that clause changes the graph's IRI",
         "write them as an RDF list";
-    Warning UnboundParameter "unbound-parameter",
-        "it never has a value, so the requests of members fail",
-        "bind the variable in the WHERE clause";
-    Warning VirtuosoPrefix "virtuoso-prefix",
-        "Virtuoso declares it itself; on another triplestore every request with a session fails",
-        "add a PREFIX line to the query";
-    Warning PrefixWithoutSeparator "prefix-without-separator",
-        "parameter values are glued straight onto the IRI's last segment",
-        "end ext:graphPrefix with `/`, unless existing data already lives in such graphs";
-    Warning PrefixWithoutParameters "prefix-without-parameters",
-        "all its members share one graph, whichever tenant they belong to",
-        "give the group the ext:queryParameters that tell its tenants apart";
-    Warning MisspeltNamespace "misspelt-namespace",
-        "no data has this IRI, so the asset matches nothing",
-        "mend the prefix";
-    Warning NotInDomain "not-in-domain",
-        "the application writes the other IRI, which the asset does not match",
-        "use the domain's IRI";
-    Warning UncreatableClass "uncreatable-class",
-        "such a resource can be changed, but a request that creates one fails",
-        "if these resources are only to be changed, allow this warning";
-    Warning UntypedSession "untyped-session",
-        "a write to a session fails, unless it also states that type",
-        "if sessions are to be writable, give them the type with typesForPrefixes or add-type-for-prefix";
     Warning UnwritableClass "unwritable-class",
         "a request that writes one fails",
         "that is right for a class that only migrations and services with mu-auth-sudo fill";
@@ -272,9 +202,9 @@ catalogue! {
         "after a restart of the kubelet or a liveness restart, a container that fails it can get traffic and count as proven",
         "give it a readinessProbe with the command [sh, /config/odrl-probe.sh, ready], periodSeconds: 2 and timeoutSeconds: 5";
     Warning NotCarriedOver "not-carried-over",
-        "it is left out",
-        "if it is still needed, put it in a .lisp file of your own, and name that in spec.server.include";
+        "it is not checked or compared, and `import` leaves it out",
+        "to keep it in an OdrlPolicy, put it in a .lisp file of your own, and name that in spec.server.include";
     Warning NoEffect "no-effect",
-        "it has no effect on sparql-parser, and is left out",
-        "if it was meant to have one, mend the config and import it again";
+        "it has no effect on sparql-parser",
+        "if it was meant to have one, correct it; if not, remove it";
 }

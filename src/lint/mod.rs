@@ -1,74 +1,86 @@
-//! Where sparql-parser will do something else than the author probably meant.
+//! Where sparql-parser will do something else than the author probably meant. Each lint has a file.
 
-mod exclusions;
-pub mod guarantees;
-mod reads;
-mod searches;
-mod terms;
-pub mod unwritable;
-mod writes;
+mod ambiguous_write_order;
+mod broken_guarantee;
+mod definition;
+mod exclusion_undone;
+mod idle_guarantee;
+mod implicit_everyone;
+mod joinable_group;
+mod misspelt_namespace;
+mod not_in_domain;
+mod prefix_without_parameters;
+mod prefix_without_separator;
+mod public_write;
+mod query_always_matches;
+mod query_without_session;
+mod read_covers_graph;
+mod review;
+mod several_queries;
+mod shared_graph;
+mod suspicious_class;
+mod unbound_parameter;
+mod uncreatable_class;
+mod unjoined_pattern;
+pub mod untyped_session;
+pub mod unwritable_class;
+mod virtuoso_prefix;
+mod virtuoso_syntax;
+mod write_without_assets;
+mod write_without_read;
 
-use crate::access::Access;
-use crate::diagnostic::budget::{self, Budget};
-use crate::diagnostic::{Code, Diagnostic, Report, limits};
+use definition::{Findings, Lint};
+use review::Review;
+
+use crate::diagnostic::{Code, Report, Severity};
 use crate::model::domain::Domain;
-use crate::model::{Acl, Server};
-use crate::policy::odrl::grants::MergedGrant;
-use crate::policy::odrl::{Policy, diagnostic_at};
-use crate::syntax::rdf::{self, Node, Triple};
+use crate::model::policy::Setup;
 
-/// What is known besides the policy.
-#[derive(Clone, Copy)]
-pub struct Surroundings<'a> {
-    pub server: &'a Server,
-    pub domain: Option<&'a Domain>,
+static LINTS: &[&Lint] = &[
+    &ambiguous_write_order::LINT,
+    &broken_guarantee::LINT,
+    &exclusion_undone::LINT,
+    &idle_guarantee::LINT,
+    &implicit_everyone::LINT,
+    &joinable_group::LINT,
+    &misspelt_namespace::LINT,
+    &not_in_domain::LINT,
+    &prefix_without_parameters::LINT,
+    &prefix_without_separator::LINT,
+    &public_write::LINT,
+    &query_always_matches::LINT,
+    &query_without_session::LINT,
+    &read_covers_graph::LINT,
+    &several_queries::LINT,
+    &shared_graph::LINT,
+    &suspicious_class::LINT,
+    &unbound_parameter::LINT,
+    &uncreatable_class::LINT,
+    &unjoined_pattern::LINT,
+    &untyped_session::LINT,
+    &virtuoso_prefix::LINT,
+    &virtuoso_syntax::LINT,
+    &write_without_assets::LINT,
+    &write_without_read::LINT,
+];
+
+/// `is_whole` is false if errors have left parts of the policy out.
+pub fn check(policy: &Setup, domain: Option<&Domain>, is_whole: bool, report: &mut Report) {
+    let review = Review::new(policy, domain);
+    LINTS.iter().for_each(|lint| lint.run(&review, is_whole, report));
 }
 
-/// `access` finds what is doubtful, and the policy says where it is written.
-struct Review<'a> {
-    policy: &'a Policy<'a>,
-    access: &'a Access<'a>,
-    server: &'a Server,
-    grants: &'a [MergedGrant<'a>],
-    source: &'a rdf::Graph,
-    report: &'a mut Report,
-    work: Budget,
+/// Those of the lints, and all others.
+pub fn warnings() -> impl Iterator<Item = Code> {
+    let codes = Code::LISTED.iter().copied().chain(LINTS.iter().map(|lint| lint.code()));
+    codes.filter(|code| code.severity() == Severity::Warning)
 }
 
-pub fn check(
-    acl: &Acl,
-    Surroundings { server, domain }: Surroundings,
-    policy: &Policy,
-    grants: &[MergedGrant],
-    source: &rdf::Graph,
-    report: &mut Report,
-) {
-    // Errors leave parts out, and a warning about what is missing would only echo them.
-    let whole = !report.has_errors();
-    let (access, work) = (&Access::new(acl), limits::SEARCH_WORK);
-    let mut review = Review { policy, access, server, grants, source, report, work };
-    review.reads_cover_graphs();
-    review.undone_exclusions();
-    review.public_writes();
-    review.prefixes_without_separator();
-    review.prefixes_without_parameters();
-    review.misspelt_terms(domain);
-    if whole {
-        review.uncreatable_classes();
-        review.untyped_sessions();
-        review.shared_graphs();
-        review.writes_without_read();
-        review.writes_without_assets();
-    }
-    review.ambiguous_writes();
-    let (steps, work) = (review.work.spent(), review.work);
-    report.add_if_ran_out(&work, "warnings");
-    report.charge(steps * budget::SEARCH_STEP);
+pub fn warning_named(name: &str) -> Option<Code> {
+    warnings().find(|code| code.name() == name)
 }
 
-impl Review<'_> {
-    fn warn(&mut self, code: Code, at: &Triple, focus: Node, message: impl FnOnce(&rdf::Graph) -> String) {
-        let source = self.source;
-        self.report.add_with(code, || -> Diagnostic { diagnostic_at(source, code, at, focus, message(source)) });
-    }
+/// Whether the operator can give this warning. It has no domain.
+pub fn is_given_in_cluster(code: Code) -> bool {
+    code.is_about_policies() && code != not_in_domain::LINT.code()
 }

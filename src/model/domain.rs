@@ -4,15 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::namespaces;
 use crate::diagnostic::budget::Budget;
-use crate::diagnostic::typos;
+use crate::diagnostic::{Span, typos};
 use crate::syntax::rdf::split_iri;
 
-/// The file and the line of a term's first mention.
-pub type Mention = (String, Option<usize>);
-
-/// Classes or predicates, by IRI.
+/// Classes or predicates, by IRI, each with its first mention.
 #[derive(Default)]
-pub struct Terms(pub BTreeMap<String, Mention>);
+pub struct Terms(pub BTreeMap<String, Span>);
 
 #[derive(Default)]
 pub struct Domain {

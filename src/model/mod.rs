@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub use origins::{FileStarts, Origins, Rule};
+pub use origins::{Asset, GraphOrigin, GroupOrigin, Language, Origin, Origins, Query, Rule};
 
 pub use guarantee::{Guarantee, Subject};
 pub use server::{Server, TypeForPrefix, UnwrittenDataAction, is_default, is_includable};

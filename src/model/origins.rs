@@ -1,56 +1,118 @@
-//! Where the parts of an ACL were written. It has no bearing on what the ACL means.
+//! Where the parts of a policy were written, and what their author calls them. It has no bearing on what they mean.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use super::{Right, Rights};
+use super::{Direction, Right, Rights};
+use crate::diagnostic::{Code, Diagnostic, Quoting, Source, Span};
 use crate::syntax::rdf::Prefixes;
+use crate::syntax::sparql;
+use crate::syntax::yaml::Fields;
 
-/// A permission of a policy, or a `grant` form of a `config.lisp`.
-#[derive(Clone, Debug)]
-pub struct Rule {
-    pub iri: Option<String>,
-    pub line: usize,
-    pub rights: Rights,
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Language {
+    #[default]
+    Odrl,
+    Lisp,
 }
 
-/// The files that a `config.lisp` loads. Their lines are numbered on from its own, each file's from this start.
-#[derive(Clone, Debug, Default)]
-pub struct FileStarts(Vec<(usize, String)>);
-
-impl FileStarts {
-    pub fn add(&mut self, start: usize, file: &str) {
-        self.0.push((start, file.to_owned()));
-    }
-
-    pub fn count(&self) -> usize {
-        self.0.len()
-    }
-
-    /// The file and the line in it. None for the config's own lines.
-    pub fn locate(&self, line: usize) -> Option<(&str, usize)> {
-        let (start, file) = self.0.iter().rfind(|(start, _)| *start <= line)?;
-        Some((file, line + 1 - start))
-    }
-}
-
-/// Positions in [`Origins::rules`] by scope. The empty scope stands for none.
-type RulesByScope = BTreeMap<String, Vec<usize>>;
-
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
 pub struct Origins {
+    pub language: Language,
+    /// The file that was named. A `config.lisp` may load others.
+    pub source: Source,
     pub prefixes: Prefixes,
-    pub files: FileStarts,
+    /// By their name in the ACL, as are the graphs.
+    pub groups: BTreeMap<String, GroupOrigin>,
+    pub graphs: BTreeMap<String, GraphOrigin>,
+    pub assets: Vec<Asset>,
+    /// Each class and predicate that an asset names, where it is first written.
+    pub terms: Vec<(String, Span)>,
     pub rules: Vec<Rule>,
-    pub group_lines: BTreeMap<String, usize>,
-    /// By group, then by graph.
-    granting: BTreeMap<String, BTreeMap<String, RulesByScope>>,
+    pub queries: Vec<Query>,
+    /// In the order of the policy's guarantees: each one's path, such as `spec.guarantees[0]`.
+    pub guarantees: Vec<String>,
+    /// Of the manifest.
+    pub fields: Fields,
+    /// Positions in `rules`, by group, graph and scope. The empty scope stands for none.
+    pub granting: BTreeMap<String, BTreeMap<String, BTreeMap<String, Vec<usize>>>>,
+}
+
+#[derive(Clone, Default)]
+pub struct Origin {
+    /// As a message says it.
+    pub name: String,
+    pub span: Span,
+}
+
+#[derive(Default)]
+pub struct GroupOrigin {
+    pub origin: Origin,
+    /// It is everyone for want of a query, and does not say that it is meant to be.
+    pub is_everyone_by_default: bool,
+}
+
+#[derive(Default)]
+pub struct GraphOrigin {
+    pub origin: Origin,
+    pub iri: Span,
+    /// Positions in [`Origins::assets`].
+    pub assets: Vec<usize>,
+}
+
+/// A node shape, or a type's specification in a `define-graph`.
+#[derive(Default)]
+pub struct Asset {
+    pub origin: Origin,
+    /// `None` stands for any type.
+    pub classes: Vec<Option<String>>,
+    pub listed: Vec<String>,
+    pub excluded: Vec<(Direction, String)>,
+}
+
+/// A permission, or a `grant` form.
+pub struct Rule {
+    pub name: Option<String>,
+    pub span: Span,
+    pub rights: Rights,
+    pub order: Option<i64>,
+}
+
+/// A group's query that sparql-parser can load.
+pub struct Query {
+    /// The group's name, and the query's string.
+    pub origin: Origin,
+    pub quoting: Quoting,
+    pub parameters: Vec<String>,
+    pub analysis: sparql::Query,
+}
+
+impl Origin {
+    pub fn diagnostic(&self, code: Code, message: impl AsRef<str>) -> Diagnostic {
+        Diagnostic::new(code, &self.span, message).resource(&self.name)
+    }
+
+    /// The same part, at another of its spans.
+    pub fn at(&self, span: &Span) -> Self {
+        Self { name: self.name.clone(), span: span.clone() }
+    }
+}
+
+impl Rule {
+    pub fn origin(&self) -> Origin {
+        Origin { name: self.name.clone().unwrap_or_else(|| "this rule".to_owned()), span: self.span.clone() }
+    }
+}
+
+impl Query {
+    /// At the bytes `token` of the query. `says` continues a sentence about its group.
+    pub fn diagnostic(&self, code: Code, token: &Range<usize>, says: &str) -> Diagnostic {
+        let span = self.origin.span.token(&self.analysis.source, self.quoting, token.clone());
+        self.origin.at(&span).diagnostic(code, format!("{} {says}", self.origin.name))
+    }
 }
 
 impl Origins {
-    pub fn new(prefixes: Prefixes) -> Self {
-        Self { prefixes, ..Self::default() }
-    }
-
     /// Records that the last of [`Self::rules`] makes this grant.
     pub fn grants<'s>(&mut self, group: &str, graph: &str, scopes: impl ExactSizeIterator<Item = &'s str>) {
         let by_scope = self.granting.entry(group.to_owned()).or_default().entry(graph.to_owned()).or_default();
@@ -60,33 +122,30 @@ impl Origins {
         }
     }
 
-    /// Among [`Self::rules`], of those that give this right.
-    pub fn positions(
+    /// Those that give this right, each with its position.
+    pub fn rules_for(
         &self,
         group: &str,
         graph: &str,
         scope: Option<&str>,
         right: Right,
-    ) -> impl Iterator<Item = usize> + use<'_> {
+    ) -> impl Iterator<Item = (usize, &Rule)> + use<'_> {
         let by_scope = self.granting.get(group).and_then(|graphs| graphs.get(graph));
-        let all = by_scope.and_then(|by_scope| by_scope.get(scope.unwrap_or_default()));
-        let gives = move |rule: &Rule| rule.rights.includes(right);
-        all.into_iter().flatten().copied().filter(move |position| self.rules.get(*position).is_some_and(gives))
+        let positions = by_scope.and_then(|by_scope| by_scope.get(scope.unwrap_or_default())).into_iter().flatten();
+        let rules = positions.filter_map(|position| Some((*position, self.rules.get(*position)?)));
+        rules.filter(move |(_, rule)| rule.rights.includes(right))
     }
 
-    pub fn first_rule(&self, group: &str, graph: &str, scope: Option<&str>, right: Right) -> Option<&Rule> {
-        self.positions(group, graph, scope, right)
-            .filter_map(|position| self.rules.get(position))
-            .min_by_key(|rule| rule.line)
+    /// As a message says it.
+    pub fn group_name<'a>(&'a self, group: &'a str) -> &'a str {
+        self.groups.get(group).map_or(group, |it| &it.origin.name)
     }
 
-    pub fn name_of(&self, rule: &Rule) -> Option<String> {
-        rule.iri.as_deref().map(|iri| self.prefixes.abbreviate(iri))
+    pub fn graph_name<'a>(&'a self, graph: &'a str) -> &'a str {
+        self.graphs.get(graph).map_or(graph, |it| &it.origin.name)
     }
 
-    /// From the lines of a policy to those of the manifest that holds it.
-    pub fn move_lines(&mut self, moved: impl Fn(usize) -> usize) {
-        let lines = self.rules.iter_mut().map(|rule| &mut rule.line).chain(self.group_lines.values_mut());
-        lines.for_each(|line| *line = moved(*line));
+    pub fn assets_of(&self, graph: &GraphOrigin) -> impl Iterator<Item = &Asset> {
+        graph.assets.iter().filter_map(|position| self.assets.get(*position))
     }
 }

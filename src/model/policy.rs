@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::{Acl, Guarantee, Origins, Server};
+use crate::diagnostic::Span;
 
 #[derive(Default)]
 pub struct Setup {
-    /// What messages call its file.
-    pub file: String,
     pub acl: Acl,
     pub server: Server,
     pub guarantees: Vec<Guarantee>,
@@ -17,17 +16,10 @@ pub struct Setup {
     pub included: BTreeMap<String, String>,
 }
 
-impl Setup {
-    /// The file and the line in it, for a line of [`Self::origins`].
-    pub fn locate(&self, line: usize) -> (&str, usize) {
-        self.origins.files.locate(line).unwrap_or((&self.file, line))
-    }
-}
-
 /// Lisp that the server runs and we did not follow.
 #[derive(Clone, Debug)]
 pub struct Skipped {
-    pub line: usize,
+    pub span: Span,
     pub outline: String,
     /// Equal for the same code. None for a loaded file that was not read.
     pub digest: Option<String>,

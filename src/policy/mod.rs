@@ -2,3 +2,4 @@
 
 pub mod lisp;
 pub mod odrl;
+mod queries;

@@ -36,8 +36,8 @@ fn check(specifications: &str, more: &[(&str, &str)], flags: &[&str]) -> Called 
 fn a_near_miss_of_the_domain_is_reported_with_what_was_meant() {
     for (specifications, meant) in [
         (r#"("lib:Reservatoin")"#, Some("lib:Reservation")),
-        (r#"("old:Loan")"#, Some("<https://l.example/ns#Loan>")),
-        (r#"("lib:Book")"#, Some("<http://schema.org/Book>")),
+        (r#"("old:Loan")"#, Some("lib:Loan")),
+        (r#"("lib:Book")"#, Some("schema:Book")),
         (r#"("lib:Loan" -> "rdf:type" -> "lib:duedate")"#, Some("lib:dueDate")),
         (r#"("schema:Book" -> "rdf:type" -> "dct:titel")"#, Some("dct:title")),
         (r#"("lib:Loan") ("old:Loan")"#, None),

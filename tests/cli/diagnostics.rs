@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use crate::call::{call, call_among, clean, codes, diagnostics, manifest, read};
+use crate::call::{call, call_among, clean, codes, diagnostics, files, manifest, read};
 
 /// The language and the text of the first fenced block.
 fn block(markdown: &str) -> (&str, &str) {
@@ -61,7 +61,9 @@ fn the_manual_has_every_code_with_an_example_that_gives_it() {
     }
     let catalogue = read("src/diagnostic/code.rs");
     let entries = catalogue.lines().filter(|line| line.starts_with("    Error ") || line.starts_with("    Warning "));
-    assert_eq!(documented, entries.map(|line| line.split('"').nth(1).unwrap().to_owned()).collect());
+    let lints: Vec<_> = files("src/lint", "rs").into_iter().map(read).collect();
+    let lints = lints.iter().filter_map(|text| Some(text.split_once("pub static LINT")?.1));
+    assert_eq!(documented, entries.chain(lints).map(|entry| entry.split('"').nth(1).unwrap().to_owned()).collect());
 }
 
 /// A resource of every sort, each with a name.

@@ -156,7 +156,7 @@ fn nothing_is_dropped_in_silence() {
         );
     }
     let loading = import("(load \"/config/more.lisp\")");
-    assert!(loading.out.contains("- more.lisp") && loading.err.contains("any ACL that it defines is not imported"));
+    assert!(loading.out.contains("- more.lisp") && loading.err.contains("may define part of the ACL"));
 }
 
 #[test]

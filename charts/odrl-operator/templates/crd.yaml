@@ -57,31 +57,31 @@ spec:
                       - unknown-collection
                       - unknown-term
                       - unreached-restriction
-                      - implicit-everyone
                       - ignored-query
-                      - suspicious-class
-                      - idle-guarantee
-                      - joinable-group
-                      - read-covers-graph
-                      - shared-graph
-                      - exclusion-undone
-                      - write-without-read
-                      - write-without-assets
-                      - public-write
-                      - ambiguous-write-order
-                      - query-without-session
-                      - query-always-matches
-                      - unjoined-pattern
-                      - virtuoso-syntax
-                      - several-queries
                       - unordered-parameters
-                      - unbound-parameter
-                      - virtuoso-prefix
-                      - prefix-without-separator
-                      - prefix-without-parameters
+                      - ambiguous-write-order
+                      - exclusion-undone
+                      - idle-guarantee
+                      - implicit-everyone
+                      - joinable-group
                       - misspelt-namespace
+                      - prefix-without-parameters
+                      - prefix-without-separator
+                      - public-write
+                      - query-always-matches
+                      - query-without-session
+                      - read-covers-graph
+                      - several-queries
+                      - shared-graph
+                      - suspicious-class
+                      - unbound-parameter
                       - uncreatable-class
+                      - unjoined-pattern
                       - untyped-session
+                      - virtuoso-prefix
+                      - virtuoso-syntax
+                      - write-without-assets
+                      - write-without-read
                   type: array
                 configMapName:
                   description: "The ConfigMap to write, with the key config.lisp. The policy's own name by default. Immutable."

@@ -1,4 +1,5 @@
 use super::*;
+use crate::diagnostic::Source;
 use crate::syntax::yaml;
 
 const OURS: &str = "{ name: ours, configMap: { name: ours } }";
@@ -6,7 +7,7 @@ const OLD: &str = "{ name: old, configMap: { name: old } }";
 const AT_CONFIG: &str = "{ name: ours, mountPath: /config }";
 
 fn pod(text: &str) -> Layout {
-    let (mut documents, error) = yaml::documents(text, &mut yaml::Size::default());
+    let (mut documents, error) = yaml::documents(&Source::new("", text), &mut yaml::Size::default());
     assert_eq!(error, None, "{text}");
     Layout::new(&serde_json::from_value(documents.remove(0)).unwrap())
 }

@@ -13,7 +13,7 @@ use super::meta::Meta;
 use super::stamp::Stamp;
 use crate::api::{DeletionPolicy, DiagnosticStatus, OdrlPolicyStatus};
 use crate::compiler::{self, Config, Outcome};
-use crate::diagnostic::Finding;
+use crate::diagnostic::Diagnostic;
 
 const DIAGNOSTICS_IN_STATUS: usize = 20;
 
@@ -135,33 +135,36 @@ impl Build {
         let spec: Value = serde_json::from_str(&json).unwrap_or_default();
         drop(json);
         let include = spec.pointer("/server/include").and_then(|files| serde_json::from_value(files.clone()).ok());
-        let Outcome { compiled, findings, omitted, .. } = compiler::compile_stored(spec);
+        let Outcome { compiled, report } = compiler::compile_stored(spec);
+        let (findings, omitted) = (report.sorted(), report.omitted());
         let refusal = || {
             let more = match findings.len() + omitted {
                 0 | 1 => String::new(),
                 all => format!(" ({} more in status.diagnostics)", all - 1),
             };
-            format!("{}{more}", findings.first().map(Finding::one_line).unwrap_or_default())
+            format!("{}{more}", findings.first().map(|first| first.one_line()).unwrap_or_default())
         };
         Self {
-            result: compiled.map(|compiled| (compiled.config, compiled.acl.grant_count() as i64)).ok_or_else(refusal),
+            result: compiled
+                .map(|compiled| (compiled.config, compiled.setup.acl.grant_count() as i64))
+                .ok_or_else(refusal),
             include: include.unwrap_or_default(),
-            diagnostics: findings.iter().take(DIAGNOSTICS_IN_STATUS).map(in_status).collect(),
+            diagnostics: findings.iter().copied().take(DIAGNOSTICS_IN_STATUS).map(in_status).collect(),
             omitted: omitted + findings.len().saturating_sub(DIAGNOSTICS_IN_STATUS),
         }
     }
 }
 
-fn in_status(finding: &Finding) -> DiagnosticStatus {
-    let diagnostic = finding.diagnostic.clone();
+fn in_status(diagnostic: &Diagnostic) -> DiagnosticStatus {
+    let (quote, diagnostic) = (diagnostic.quote(), diagnostic.clone());
     DiagnosticStatus {
-        severity: finding.severity().name().to_owned(),
+        severity: diagnostic.code.severity().name().to_owned(),
         code: diagnostic.code.name().to_owned(),
         message: diagnostic.message,
         effect: diagnostic.effect,
         help: diagnostic.help,
-        line: finding.line.map(|line| line as i64),
-        source: finding.quote.as_deref().map(|quote| crate::diagnostic::text::shorten(quote.trim(), 400)),
+        line: diagnostic.span.line().map(|line| line as i64),
+        source: quote.map(|(quote, _)| crate::diagnostic::text::shorten(quote.trim(), 400)),
         resource: diagnostic.resource,
     }
 }

@@ -5,7 +5,7 @@ use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 use crate::compiler::{self, Outcome};
-use crate::diagnostic::{Finding, Severity};
+use crate::diagnostic::{Diagnostic, Severity};
 
 /// The API server cuts warnings once they pass 4,096 characters in all.
 const FINDINGS_SHOWN: usize = 10;
@@ -74,7 +74,7 @@ impl Verdict {
         Self {
             refusal: outcome.compiled.is_none().then(|| format!("the policy does not compile:\n\n{}", errors())),
             // A warning that holds a line break is dropped.
-            warnings: shown(&outcome, Severity::Warning, Finding::one_line),
+            warnings: shown(&outcome, Severity::Warning, Diagnostic::one_line),
         }
     }
 
@@ -86,8 +86,8 @@ impl Verdict {
     }
 }
 
-fn shown(outcome: &Outcome, severity: Severity, show: impl Fn(&Finding) -> String) -> Vec<String> {
-    let mut findings = outcome.findings.iter().filter(|finding| finding.severity() == severity);
+fn shown(outcome: &Outcome, severity: Severity, show: impl Fn(&Diagnostic) -> String) -> Vec<String> {
+    let mut findings = outcome.report.sorted().into_iter().filter(|it| it.code.severity() == severity);
     let mut shown: Vec<_> = findings.by_ref().take(FINDINGS_SHOWN).map(show).collect();
     shown.extend(findings.next().map(|_| format!("there are more {}s: run `odrl-operator check`", severity.name())));
     shown

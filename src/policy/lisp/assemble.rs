@@ -6,22 +6,22 @@ use indexmap::IndexMap;
 use indexmap::map::Entry;
 
 use super::Loaded;
-use super::acl_forms::DeclaredGrant;
+use super::acl_forms::{DeclaredGrant, Supply};
 use super::loader::Loader;
 use super::reader::Reader;
 use super::unique_names::Unique;
 use crate::diagnostic::text::quoted;
 use crate::diagnostic::typos::closest;
-use crate::diagnostic::{Code, Diagnostic, Place};
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::model::policy::{Setup, Skipped};
-use crate::model::{Acl, Grant, Group, Members, Origins, Rights, Rule};
+use crate::model::{Grant, GraphOrigin, Group, GroupOrigin, Language, Members, Origin, Origins, Rights, Rule};
 use crate::policy::odrl::kebab_case;
 use crate::syntax::rdf::Prefixes;
 
-/// By name, in the order first supplied, each with its line.
-type Groups = IndexMap<String, (usize, Members)>;
+/// By name, in the order first supplied, each with that first supply.
+type Groups = IndexMap<String, (Span, Members)>;
 
-impl Loader<'_, '_> {
+impl Loader<'_> {
     pub fn assemble(mut self) -> Option<Loaded> {
         // After an error, what seems unused or undefined may not be.
         if self.reader.report.has_errors() {
@@ -33,8 +33,9 @@ impl Loader<'_, '_> {
         let (needed, spent): (Vec<_>, Vec<_>) = side_files.into_iter().partition(|file| file.is_needed);
         reader.server.include.retain(|name| spent.iter().all(|file| file.name != *name));
         let included = needed.into_iter().map(|file| (file.name, file.digest)).collect();
-        let (file, server) = (reader.sources.file.clone(), std::mem::take(&mut reader.server));
-        let setup = Setup { file, server, skipped, included, ..Setup::default() };
+        let server = std::mem::take(&mut reader.server);
+        let origins = Origins { language: Language::Lisp, source: reader.source.clone(), ..Origins::default() };
+        let setup = Setup { origins, server, skipped, included, ..Setup::default() };
         let mut loaded = Loaded { setup, uses_odrl: reader.declared.uses_odrl, ..Loaded::default() };
         let graph_names = reader.join(&mut loaded);
         loaded.comments = anchors.into_comments(&graph_names);
@@ -42,16 +43,19 @@ impl Loader<'_, '_> {
     }
 }
 
-impl Reader<'_, '_> {
+impl Reader<'_> {
     /// Those that are loaded after the ACL was last cleared, and are not beside the config.
     fn unread_files(&mut self) -> Vec<Skipped> {
-        let unread = std::mem::take(&mut self.declared.includes).into_iter().map(|(line, file)| {
-            let message = format!("{file} goes into spec.server.include, but any ACL that it defines is not imported");
-            let diagnostic = Diagnostic::new(Code::NotCarriedOver, Place::line(line), message)
-                .effect("it will load after every setting, and the policy's ACL replaces its own")
-                .help("put the file beside the config, where it is read");
+        let unread = std::mem::take(&mut self.declared.includes).into_iter().map(|(span, file)| {
+            let diagnostic = Diagnostic::new(
+                Code::NotCarriedOver,
+                &span,
+                format!("{file} is not read, and may define part of the ACL"),
+            )
+            .effect("an OdrlPolicy has it in spec.server.include, and replaces any ACL that it defines")
+            .help("put the file beside the config, where it is read");
             self.report.add(diagnostic);
-            Skipped { line, outline: format!("(load \"{file}\")"), digest: None }
+            Skipped { span, outline: format!("(load \"{file}\")"), digest: None }
         });
         unread.collect()
     }
@@ -59,11 +63,8 @@ impl Reader<'_, '_> {
     /// Gives each graph symbol's name in the ACL.
     fn join(&mut self, loaded: &mut Loaded) -> BTreeMap<String, String> {
         let granted: BTreeSet<_> = self.declared.grants.iter().map(|grant| grant.group.clone()).collect();
-        let last_lines: BTreeMap<_, _> =
-            self.declared.groups.iter().map(|(line, name, _)| (name.clone(), *line)).collect();
-        let groups = self.merge_groups(&granted);
-        let is_later = |(name, line): &(String, usize)| groups.get(name).is_some_and(|(first, _)| first < line);
-        loaded.resupplied = last_lines.into_iter().filter(is_later).collect();
+        loaded.supplies = std::mem::take(&mut self.declared.groups);
+        let groups = self.merge_groups(&loaded.supplies, &granted);
         loaded.prefixes = self.declared.prefixes.drain(..).collect();
         let declared = std::mem::take(&mut self.declared.grants);
         let (grants, mut dangling): (Vec<_>, Vec<_>) =
@@ -71,18 +72,19 @@ impl Reader<'_, '_> {
         dangling.retain(|grant| grants.is_empty() && self.declared.graphs.contains_key(&grant.graph));
 
         let names = self.place_graphs(grants.iter().chain(&dangling), loaded);
-        loaded.setup.origins = origins(&grants, &names, Prefixes::new(loaded.prefixes.iter().cloned()));
-        loaded.setup.origins.files = self.sources.starts.clone();
+        add_rules(&grants, &names, &mut loaded.setup.origins);
+        loaded.setup.origins.prefixes = Prefixes::new(loaded.prefixes.iter().cloned());
         let mut by_group: BTreeMap<&str, Vec<&DeclaredGrant>> = BTreeMap::new();
         grants.iter().chain(&dangling).for_each(|grant| by_group.entry(&grant.group).or_default().push(grant));
-        for (name, (line, members)) in groups {
-            loaded.setup.origins.group_lines.insert(name.clone(), line);
+        for (name, (span, members)) in groups {
+            let origin = Origin { name: format!("group {}", quoted(&name)), span: span.clone() };
+            loaded.setup.origins.groups.insert(name.clone(), GroupOrigin { origin, is_everyone_by_default: false });
             match by_group.remove(name.as_str()) {
                 Some(grants) => {
                     loaded.setup.acl.groups.push(Group { name, members, grants: merge_grants(&grants, &names) })
                 }
                 None => {
-                    self.flag::<()>(Code::NoEffect, line, format!("the group {} has no grants", quoted(&name)));
+                    self.flag::<()>(Code::NoEffect, &span, format!("the group {} has no grants", quoted(&name)));
                     loaded.idle_groups.push(Group { name, members, grants: Vec::new() });
                 }
             }
@@ -93,28 +95,27 @@ impl Reader<'_, '_> {
     }
 
     /// Members of any supply of a name get all of that name's grants.
-    fn merge_groups(&mut self, granted: &BTreeSet<String>) -> Groups {
+    fn merge_groups(&mut self, supplies: &[Supply], granted: &BTreeSet<String>) -> Groups {
         let mut groups = Groups::new();
-        for (line, name, members) in std::mem::take(&mut self.declared.groups) {
-            let (shown, matters) = (quoted(&name), granted.contains(&name));
-            let (first_line, earlier) = match groups.entry(name) {
+        for Supply { span, name, members, .. } in supplies {
+            let (shown, matters, members) = (quoted(name), granted.contains(name), members.clone());
+            let (first, earlier) = match groups.entry(name.clone()) {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => {
-                    entry.insert((line, members));
+                    entry.insert((span.clone(), members));
                     continue;
                 }
             };
-            let again = format!("the group {shown} is also supplied on {}", self.sources.line_in_words(*first_line));
+            let again = format!("the group {shown} is also supplied on {}", self.line_in_words(first));
             match (earlier, members) {
                 (earlier, members) if earlier.parameters() != members.parameters() && matters => {
-                    let diagnostic =
-                        Diagnostic::new(Code::Inexpressible, Place::line(line), again + ", with other parameters");
+                    let diagnostic = Diagnostic::new(Code::Inexpressible, span, again + ", with other parameters");
                     self.report.add(diagnostic.help("select the same names in both queries, or make it two groups"));
                 }
                 (Members::Query { queries, .. }, Members::Query { queries: more, .. }) => queries.extend(more),
                 (earlier, _) => {
                     *earlier = Members::Everyone;
-                    self.flag::<()>(Code::NoEffect, line, again + ", and one of the two makes it everyone");
+                    self.flag::<()>(Code::NoEffect, span, again + ", and one of the two makes it everyone");
                 }
             }
         }
@@ -126,7 +127,7 @@ impl Reader<'_, '_> {
         let (has_group, has_graph) = (groups.contains_key(&grant.group), graphs.contains_key(&grant.graph));
         let dangling = |what: String, likely: Option<String>| {
             let message = format!("this grant is for {what}, which does not exist");
-            Diagnostic::new(Code::NoEffect, Place::line(grant.line), message).suggest(likely)
+            Diagnostic::new(Code::NoEffect, &grant.span, message).suggest(likely)
         };
         if !has_group {
             let likely = || closest(&grant.group, groups.keys().map(String::as_str)).map(quoted);
@@ -147,37 +148,41 @@ impl Reader<'_, '_> {
         loaded: &mut Loaded,
     ) -> BTreeMap<String, String> {
         let used: BTreeSet<_> = grants.map(|grant| &grant.graph).collect();
-        let (mut names, mut unique) = (BTreeMap::new(), Unique::default());
+        let (mut names, mut unique, mut terms) = (BTreeMap::new(), Unique::default(), Vec::new());
+        let Setup { acl, origins, .. } = &mut loaded.setup;
         for (symbol, declared) in std::mem::take(&mut self.declared.graphs) {
             if !used.contains(&symbol) {
                 self.flag::<()>(
                     Code::NoEffect,
-                    declared.line,
+                    &declared.span,
                     format!("nothing is granted on the graph {}", symbol.to_lowercase()),
                 );
                 continue;
             }
             declared.obstacles.into_iter().for_each(|obstacle| self.report.add(obstacle));
             let name = unique.name(&kebab_case(&symbol));
-            let Acl { graphs, .. } = &mut loaded.setup.acl;
-            graphs.insert(name.clone(), declared.graph);
-            loaded.graph_lines.insert(name.clone(), declared.line);
-            loaded.class_lines.insert(name.clone(), declared.class_lines);
+            acl.graphs.insert(name.clone(), declared.graph);
+            let origin = Origin { name: format!("graph {}", symbol.to_lowercase()), span: declared.span };
+            let assets = (origins.assets.len()..).take(declared.assets.len()).collect();
+            origins.graphs.insert(name.clone(), GraphOrigin { origin, iri: declared.iri_span, assets });
+            origins.assets.extend(declared.assets);
+            terms.extend(declared.terms);
             names.insert(symbol, name);
         }
+        terms.sort_by(|(a, at_a), (b, at_b)| a.cmp(b).then_with(|| at_a.order().cmp(&at_b.order())));
+        terms.dedup_by(|later, first| later.0 == first.0);
+        origins.terms = terms;
         names
     }
 }
 
-fn origins(grants: &[DeclaredGrant], names: &BTreeMap<String, String>, prefixes: Prefixes) -> Origins {
-    let mut origins = Origins::new(prefixes);
-    for DeclaredGrant { line, group, graph, rights, scopes } in grants {
-        if origins.rules.last().is_none_or(|last| (last.line, last.rights) != (*line, *rights)) {
-            origins.rules.push(Rule { iri: None, line: *line, rights: *rights });
+fn add_rules(grants: &[DeclaredGrant], names: &BTreeMap<String, String>, origins: &mut Origins) {
+    for DeclaredGrant { span, group, graph, rights, scopes } in grants {
+        if origins.rules.last().is_none_or(|last| last.span != *span || last.rights != *rights) {
+            origins.rules.push(Rule { name: None, span: span.clone(), rights: *rights, order: None });
         }
         origins.grants(group, names.get(graph).unwrap_or(graph), scopes.iter().map(String::as_str));
     }
-    origins
 }
 
 /// Writes come first, since only their order matters.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
+use crate::diagnostic::Span;
 use crate::diagnostic::text::printable;
 use crate::syntax::lisp::read::{Comment, Form};
 
@@ -29,48 +30,47 @@ impl Owner {
 
 /// A statement, or a class within one, with what it declares.
 pub struct Part {
-    lines: RangeInclusive<usize>,
+    lines: RangeInclusive<Line>,
     owner: Owner,
 }
 
 impl Part {
     pub fn new(form: &Form, owner: Owner) -> Self {
-        Self { lines: lines_of(form), owner }
+        Self { lines: lines_of(&form.span), owner }
     }
 }
 
-fn lines_of(form: &Form) -> RangeInclusive<usize> {
-    form.line..=form.last_line().max(form.line)
+/// A file's number, and a line in it.
+type Line = (usize, usize);
+
+fn lines_of(span: &Span) -> RangeInclusive<Line> {
+    let ((file, _), (first, last)) = (span.order(), span.lines().unwrap_or_default());
+    (file, first)..=(file, last)
 }
 
 #[derive(Default)]
 pub struct Anchors {
     pub comments: Vec<Comment>,
     /// By their first line.
-    parts: BTreeMap<usize, Part>,
+    parts: BTreeMap<Line, Part>,
     /// The lines of the outermost `let`, loop or call that is running.
-    running: Option<RangeInclusive<usize>>,
+    running: Option<RangeInclusive<Line>>,
     /// The first thing that a function has declared, for the statement that called it.
     computed: Option<Owner>,
 }
 
 impl Anchors {
     pub fn set_running(&mut self, form: Option<&Form>) {
-        self.running = form.map(lines_of);
-    }
-
-    /// Comments before this line, and after the last statement, are about nothing in particular.
-    pub fn end_file(&mut self, line: usize) {
-        self.parts.insert(line, Part { lines: line..=line, owner: Owner::Top });
+        self.running = form.map(|form| lines_of(&form.span));
     }
 
     /// `parts` are what the statement declared.
     pub fn add(&mut self, form: &Form, parts: Vec<Part>) {
-        if self.running.as_ref().is_some_and(|running| !running.contains(&form.line)) {
+        if self.running.as_ref().is_some_and(|running| !running.contains(lines_of(&form.span).start())) {
             self.computed = self.computed.take().or(parts.into_iter().next().map(|part| part.owner));
             return;
         }
-        let has_statements = self.parts.range(lines_of(form)).next().is_some();
+        let has_statements = self.parts.range(lines_of(&form.span)).next().is_some();
         let fallback = self.computed.take().or((!has_statements).then_some(Owner::Top));
         for part in parts.into_iter().chain(fallback.map(|owner| Part::new(form, owner))) {
             self.parts.entry(*part.lines.start()).or_insert(part);
@@ -78,12 +78,12 @@ impl Anchors {
     }
 
     fn owner_of(&self, comment: &Comment) -> Option<&Owner> {
-        let before = self.parts.range(..=comment.line).next_back().map(|(_, part)| part);
-        let after = self.parts.range(comment.line + 1..).next().map(|(_, part)| part);
+        let here @ (file, line) = *lines_of(&comment.span).start();
+        let before = self.parts.range((file, 0)..=here).next_back().map(|(_, part)| part);
+        let after = self.parts.range((file, line + 1)..(file + 1, 0)).next().map(|(_, part)| part);
         let is_above_class = after.is_some_and(|next| matches!(next.owner, Owner::Class(..)));
-        let is_within = |part: &&Part| {
-            part.lines.contains(&comment.line) && !(is_above_class && matches!(part.owner, Owner::Graph(_)))
-        };
+        let is_within =
+            |part: &&Part| part.lines.contains(&here) && !(is_above_class && matches!(part.owner, Owner::Graph(_)));
         let part = if comment.is_trailing { before } else { before.filter(is_within).or(after) };
         part.map(|part| &part.owner)
     }
@@ -124,7 +124,7 @@ impl Comments {
 }
 
 fn as_turtle(mut comments: Vec<Comment>) -> Vec<String> {
-    comments.sort_by_key(|comment| comment.line);
+    comments.sort_by_cached_key(|comment| *lines_of(&comment.span).start());
     let lines = comments.iter().flat_map(|comment| comment.text.lines());
     lines.map(|line| format!("# {}", printable(&line.replace('\t', "  "))).trim_end().to_owned()).collect()
 }

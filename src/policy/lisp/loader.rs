@@ -1,13 +1,11 @@
 //! Goes through a config's statements in order, as `load` would, and follows those that it can.
 
-use std::ops::Range;
-
 use super::comments::{Anchors, Part};
 use super::reader::Reader;
 use super::settings;
 use super::skipping::{self, Reach};
 use super::values::Constant;
-use crate::diagnostic::{Code, Diagnostic, Place, limits, text};
+use crate::diagnostic::{Code, Diagnostic, Source, Span, limits, text};
 use crate::model::policy::Skipped;
 use crate::syntax::lisp::eval::{Block, Global, Stop};
 use crate::syntax::lisp::read::{self, Comment, Form};
@@ -15,14 +13,14 @@ use crate::syntax::lisp::read::{self, Comment, Form};
 /// A loaded file that has no part of the ACL.
 pub struct SideFile {
     pub name: String,
-    pub lines: Range<usize>,
+    pub source: Source,
     pub digest: String,
     /// It does more than define what the ACL uses, so the server must go on loading it.
     pub is_needed: bool,
 }
 
-pub struct Loader<'r, 's> {
-    pub reader: Reader<'r, 's>,
+pub struct Loader<'r> {
+    pub reader: Reader<'r>,
     pub skipped: Vec<Skipped>,
     pub side_files: Vec<SideFile>,
     pub anchors: Anchors,
@@ -30,25 +28,17 @@ pub struct Loader<'r, 's> {
     within_acl_code: Option<bool>,
     /// Of statements within statements, and files within files.
     depth: usize,
+    loaded_files: usize,
 }
 
-impl<'r, 's> Loader<'r, 's> {
-    pub fn new(reader: Reader<'r, 's>) -> Self {
-        let (skipped, side_files, anchors, within_acl_code, depth) = Default::default();
-        Self { reader, skipped, side_files, anchors, within_acl_code, depth }
+impl<'r> Loader<'r> {
+    pub fn new(reader: Reader<'r>) -> Self {
+        let (skipped, side_files, anchors, within_acl_code, depth, loaded_files) = Default::default();
+        Self { reader, skipped, side_files, anchors, within_acl_code, depth, loaded_files }
     }
 
-    pub fn read(&mut self, text: &str, first_line: usize) -> Option<Vec<Form>> {
-        let (forms, comments) = read::read_with_comments(text, first_line)
-            .map_err(|error| {
-                self.reader.report.add(if error.is_limit {
-                    Diagnostic::new(Code::LimitExceeded, Place::line(error.line), error.problem)
-                } else {
-                    let message = format!("not valid Lisp: {}", error.problem);
-                    Diagnostic::new(Code::Syntax, Place::line(error.line), message).help("mend the syntax from here on")
-                });
-            })
-            .ok()?;
+    pub fn read(&mut self, source: &Source) -> Option<Vec<Form>> {
+        let (forms, comments) = read::read(source).map_err(|error| self.reader.report.add(*error)).ok()?;
         self.anchors.comments.extend(comments);
         Some(forms)
     }
@@ -61,7 +51,7 @@ impl<'r, 's> Loader<'r, 's> {
         } else {
             1
         };
-        if self.reader.spend(form.line, cost).is_none() {
+        if self.reader.spend(&form.span, cost).is_none() {
             return;
         }
         self.depth += 1;
@@ -130,7 +120,7 @@ impl<'r, 's> Loader<'r, 's> {
         }
         for round in &block.rounds {
             let Ok(mark) = self.reader.evaluator.enter(&block, round.clone()) else {
-                self.reader.flag_limit::<()>(form.line);
+                self.reader.flag_limit::<()>(&form.span);
                 break;
             };
             block.body().for_each(|form| self.load(form));
@@ -144,7 +134,7 @@ impl<'r, 's> Loader<'r, 's> {
 
     fn reach(&mut self, form: &Form) -> Reach {
         let reach = Reach::of(form, &mut self.reader.evaluator, &self.reader.package);
-        self.reader.spend(form.line, reach.work);
+        self.reader.spend(&form.span, reach.work);
         reach
     }
 
@@ -155,35 +145,31 @@ impl<'r, 's> Loader<'r, 's> {
         let reach = self.reach(form);
         // Among code that builds the ACL, it could also leave a loop early.
         if reach.builds_acl || self.within_acl_code == Some(true) {
-            self.reader.flag::<()>(Code::ComputedAcl, part.line, format!("{what} computes part of the ACL"));
+            self.reader.flag::<()>(Code::ComputedAcl, &part.span, format!("{what} computes part of the ACL"));
             return;
         }
         self.reader.declared.widen_protocols_for(form);
         reach.forget_what_it_may_change(&mut self.reader.evaluator, is_whole.then_some(form));
-        if reach.loads_a_file() && !self.side_files.iter().any(|file| file.lines.contains(&part.line)) {
+        if reach.loads_a_file() && !self.side_files.iter().any(|file| file.source == part.span.source) {
             let message = format!("{what} loads a file that is not read");
-            let diagnostic = Diagnostic::new(Code::NotCarriedOver, Place::line(part.line), message)
+            let diagnostic = Diagnostic::new(Code::NotCarriedOver, &part.span, message)
                 .effect("it is left out, with any part of the ACL that the file defines")
                 .help("load it as \"/config/NAME.lisp\", without a condition, and put it beside the config");
             self.reader.report.add(diagnostic);
-            return self.skipped.push(Skipped { line: part.line, outline: what, digest: None });
+            return self.skipped.push(Skipped { span: part.span.clone(), outline: what, digest: None });
         }
-        self.leave_out(part.line, what, reach.digest, settings::likely_variable(part));
+        self.leave_out(&part.span, what, reach.digest, settings::likely_variable(part));
     }
 
     /// `likely` is the setting that may have been meant.
-    fn leave_out(&mut self, line: usize, outline: String, digest: String, likely: Option<&str>) {
-        if let Some(file) = self.side_files.iter_mut().find(|file| file.lines.contains(&line)) {
+    fn leave_out(&mut self, span: &Span, outline: String, digest: String, likely: Option<&str>) {
+        if let Some(file) = self.side_files.iter_mut().find(|file| file.source == span.source) {
             file.is_needed = true;
             return;
         }
-        let diagnostic = Diagnostic::new(
-            Code::NotCarriedOver,
-            Place::line(line),
-            format!("{outline} has no place in an OdrlPolicy"),
-        );
+        let diagnostic = Diagnostic::new(Code::NotCarriedOver, span, format!("{outline} is not followed"));
         self.reader.report.add(diagnostic.suggest(likely));
-        self.skipped.push(Skipped { line, outline, digest: Some(digest) });
+        self.skipped.push(Skipped { span: span.clone(), outline, digest: Some(digest) });
     }
 
     fn assign(&mut self, form: &Form, place: &Form, value: &Form) {
@@ -215,12 +201,17 @@ impl<'r, 's> Loader<'r, 's> {
         }
         let (variables, source) = (&mut self.reader.evaluator.variables, form.outline());
         if !is_bound {
-            let global =
-                Global { value: None, source: source.clone(), line: form.line, is_used: false, is_declared: defines };
+            let global = Global {
+                value: None,
+                source: source.clone(),
+                span: form.span.clone(),
+                is_used: false,
+                is_declared: defines,
+            };
             variables.globals.insert(name.to_owned(), global);
         }
         if let Some(global) = variables.globals.get_mut(name) {
-            (global.source, global.line, global.is_used) = (source, form.line, global.is_used || is_reported);
+            (global.source, global.span, global.is_used) = (source, form.span.clone(), global.is_used || is_reported);
         }
         if let Some(slot) = variables.slot(name) {
             *slot = value;
@@ -231,7 +222,7 @@ impl<'r, 's> Loader<'r, 's> {
         let is_defined = |name| self.reader.evaluator.variables.globals.contains_key(name);
         if settings::is_server_variable(place) || place.symbol().is_some_and(is_defined) {
             let message = format!("{} does nothing: it has a value already", form.outline());
-            self.reader.flag::<()>(Code::NoEffect, form.line, message);
+            self.reader.flag::<()>(Code::NoEffect, &form.span, message);
             if !settings::is_server_variable(place) {
                 self.reader.claim("variable", place);
             }
@@ -246,7 +237,7 @@ impl<'r, 's> Loader<'r, 's> {
                 self.reader.claim("function", name);
                 if let Some(("DEFUN", [_, _, docstring, _, ..])) = form.call() {
                     let comment = |text| Comment {
-                        line: form.line,
+                        span: form.span.clone(),
                         text: format!("{}: {text}", name.outline()),
                         is_trailing: true,
                     };
@@ -272,7 +263,7 @@ impl<'r, 's> Loader<'r, 's> {
         let globals = std::mem::take(&mut self.reader.evaluator.variables.globals);
         for (name, global) in globals.into_iter().filter(|(_, global)| !global.is_used) {
             let digest = text::digest(&format!("{name} {:?}", global.value.as_ref().and_then(Constant::quoted)));
-            self.leave_out(global.line, global.source, digest, settings::likely_variable_named(&name));
+            self.leave_out(&global.span, global.source, digest, settings::likely_variable_named(&name));
         }
     }
 
@@ -281,30 +272,23 @@ impl<'r, 's> Loader<'r, 's> {
         let Some(name) = path.as_ref().and_then(Form::string).and_then(settings::file_beside) else {
             return self.pass_over(form, form);
         };
-        let Some((label, text)) = (self.reader.sources.beside)(name) else {
+        let Some(source) = (self.reader.beside)(name) else {
             self.reader.server.include.push(name.to_owned());
-            self.reader.declared.includes.push((form.line, name.to_owned()));
+            self.reader.declared.includes.push((form.span.clone(), name.to_owned()));
             return;
         };
-        if self.reader.sources.loaded_files() == limits::LOADED_FILES
-            || self.reader.spend(form.line, 8 * text.len()).is_none()
+        if self.loaded_files == limits::LOADED_FILES || self.reader.spend(&form.span, 8 * source.text().len()).is_none()
         {
-            self.reader.spend(form.line, usize::MAX);
+            self.reader.spend(&form.span, usize::MAX);
             return;
         }
-        let first_line = self.reader.sources.append(&label, &text);
-        self.anchors.end_file(first_line - 1);
-        let Some(forms) = self.read(&text, first_line) else { return };
+        self.loaded_files += 1;
+        let Some(forms) = self.read(&source) else { return };
         let is_side_file = !forms.iter().any(|form| self.reach(form).builds_acl);
         let (position, mut server) = (self.side_files.len(), self.reader.server.clone());
         if is_side_file {
-            let lines = first_line..first_line + text.lines().count();
-            self.side_files.push(SideFile {
-                name: name.to_owned(),
-                lines,
-                digest: text::digest(&text),
-                is_needed: false,
-            });
+            let digest = text::digest(source.text());
+            self.side_files.push(SideFile { name: name.to_owned(), source, digest, is_needed: false });
         }
         // As in Lisp, a loaded file does not change its loader's package.
         let package = self.reader.package.clone();

@@ -7,17 +7,20 @@ mod loader;
 mod reader;
 mod settings;
 mod skipping;
-mod sources;
 pub mod unique_names;
+mod validate;
 mod values;
 
 use std::collections::BTreeMap;
 
-pub use sources::Sources;
+pub use validate::validate;
 
-use crate::diagnostic::{Code, Diagnostic, Place, Report};
+use crate::diagnostic::{Code, Diagnostic, Report, Source};
 use crate::model::policy::Setup;
 use crate::model::{Grant, Group};
+
+/// Reads a file beside the config, by its name.
+pub type Beside<'a> = &'a dyn Fn(&str) -> Option<Source>;
 
 /// What sparql-parser would load, less what has no effect.
 #[derive(Default)]
@@ -26,11 +29,9 @@ pub struct Loaded {
     pub uses_odrl: bool,
     /// The config's own, in the order defined.
     pub prefixes: Vec<(String, String)>,
-    /// For groups that are supplied more than once, the line of the last time.
-    pub resupplied: BTreeMap<String, usize>,
-    pub graph_lines: BTreeMap<String, usize>,
-    /// By graph, then by class.
-    pub class_lines: BTreeMap<String, BTreeMap<Option<String>, usize>>,
+    /// The file beside the config that the ACL comes from, if the config holds only settings.
+    pub odrl: Option<Source>,
+    pub supplies: Vec<acl_forms::Supply>,
     pub comments: comments::Comments,
     /// Supplied, but without grants.
     pub idle_groups: Vec<Group>,
@@ -44,14 +45,13 @@ impl Loaded {
     }
 }
 
-pub fn load(sources: &mut Sources, report: &mut Report) -> Option<Loaded> {
-    let text = sources.text.clone();
-    let mut loader = loader::Loader::new(reader::Reader::new(report, sources));
-    loader.read(&text, 1)?.iter().for_each(|form| loader.load(form));
+pub fn load(source: &Source, beside: Beside, report: &mut Report) -> Option<Loaded> {
+    let mut loader = loader::Loader::new(reader::Reader::new(report, source, beside));
+    loader.read(source)?.iter().for_each(|form| loader.load(form));
     let loaded = loader.assemble()?;
     if loaded.uses_odrl && !loaded.setup.acl.groups.is_empty() {
         let message = "the config has an ACL of its own, and also has the server read an ODRL file";
-        let diagnostic = Diagnostic::new(Code::ComputedAcl, Place::Whole, message);
+        let diagnostic = Diagnostic::new(Code::ComputedAcl, &source.whole(), message);
         report.add(diagnostic.help("keep the ACL in one of the two"));
         return None;
     }

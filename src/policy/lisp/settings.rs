@@ -64,7 +64,7 @@ pub fn file_beside(path: &str) -> Option<&str> {
     folders.iter().find_map(|folder| path.strip_prefix(folder)).filter(|file| crate::model::is_includable(file))
 }
 
-impl Reader<'_, '_> {
+impl Reader<'_> {
     /// None if the value does not fit the field.
     pub fn set(&mut self, place: &Form, value: Constant) -> Option<()> {
         let (variable, home) = variable_named(place)?;
@@ -73,7 +73,7 @@ impl Reader<'_, '_> {
         if package != home && !is_reexported {
             let message =
                 format!("{} is set in the package {package}, but the server reads {variable}", place.outline());
-            self.flag::<()>(Code::NoEffect, place.line, message);
+            self.flag::<()>(Code::NoEffect, &place.span, message);
             return Some(());
         }
         let (server, declared, is_nil) = (&mut self.server, &mut self.declared, value == Constant::NIL);
@@ -109,7 +109,7 @@ impl Reader<'_, '_> {
                 };
                 if dropped > 0 {
                     let message = format!("what {} held so far is thrown away here", place.outline());
-                    self.flag::<()>(Code::NoEffect, place.line, message);
+                    self.flag::<()>(Code::NoEffect, &place.span, message);
                 }
             }
             _ => return None,

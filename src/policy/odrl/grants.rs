@@ -2,17 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Collection, Members, Party, Policy};
-use crate::syntax::rdf::Triple;
+use super::{Collection, Party, Policy};
 
 pub struct MergedGrant<'p> {
-    pub party: &'p Party<'p>,
-    /// Its position in the policy, and the collection.
-    pub target: (usize, &'p Collection<'p>),
+    pub party: &'p Party,
+    pub target: &'p Collection<'p>,
     pub scopes: &'p BTreeSet<&'p str>,
     pub read: bool,
-    /// The first rule that writes.
-    pub write: Option<Triple>,
+    pub write: bool,
     pub order: Option<i64>,
 }
 
@@ -26,23 +23,25 @@ pub fn merge<'p>(policy: &'p Policy<'p>) -> Vec<MergedGrant<'p>> {
     let mut merged = BTreeMap::new();
     for rule in &policy.rules {
         let parties = rule.assignees.iter().filter_map(|assignee| Some((*assignee, policy.parties.get(*assignee)?)));
-        for (assignee, party) in parties.filter(|(_, party)| !matches!(party.members, Members::Nobody)) {
-            for target in rule.targets.iter().filter_map(|target| Some((*target, policy.collections.get(*target)?))) {
-                let empty = MergedGrant { party, target, scopes: &rule.scopes, read: false, write: None, order: None };
-                let grant = merged.entry((assignee, target.0, &rule.scopes)).or_insert(empty);
+        for (assignee, party) in parties.filter(|(_, party)| party.members.is_some()) {
+            for (position, target) in
+                rule.targets.iter().filter_map(|target| Some((*target, policy.collections.get(*target)?)))
+            {
+                let empty = MergedGrant { party, target, scopes: &rule.scopes, read: false, write: false, order: None };
+                let grant = merged.entry((assignee, position, &rule.scopes)).or_insert(empty);
                 grant.read |= rule.read;
                 if rule.write {
-                    grant.write.get_or_insert(rule.at);
+                    grant.write = true;
                     grant.order = std::cmp::min_by_key(grant.order, rule.order, |order| rank(*order));
                 }
             }
         }
     }
     let mut grants: Vec<_> = merged.into_values().collect();
-    grants.sort_by_key(|it| (rank(it.party.order), &it.party.name, rank(it.order), &it.target.1.name, it.scopes));
+    grants.sort_by_key(|it| (rank(it.party.order), &it.party.name, rank(it.order), &it.target.name, it.scopes));
     grants
 }
 
-pub fn by_party<'a, 'p>(grants: &'a [MergedGrant<'p>]) -> impl Iterator<Item = (&'p Party<'p>, &'a [MergedGrant<'p>])> {
+pub fn by_party<'a, 'p>(grants: &'a [MergedGrant<'p>]) -> impl Iterator<Item = (&'p Party, &'a [MergedGrant<'p>])> {
     grants.chunk_by(|a, b| std::ptr::eq(a.party, b.party)).filter_map(|grants| Some((grants.first()?.party, grants)))
 }

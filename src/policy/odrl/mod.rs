@@ -7,13 +7,13 @@ mod annotations;
 mod audit;
 mod collections;
 mod declarations;
-pub mod grants;
+mod grants;
 mod indirect_restrictions;
 mod lists;
-pub mod lower;
+mod lower;
+mod origins;
 mod parameters;
 mod parties;
-mod queries;
 mod reader;
 mod rules;
 mod shapes;
@@ -25,19 +25,23 @@ mod validity;
 use std::collections::BTreeSet;
 
 pub use parties::{kebab_case, says_everyone};
-pub use reader::diagnostic_at;
+
+use rustc_hash::FxHashMap;
 
 use crate::diagnostic::budget::{self, Budget};
-use crate::diagnostic::{Code, Diagnostic, Place, Report, limits};
-use crate::model::Direction;
-use crate::syntax::rdf::{Graph, Triple};
+use crate::diagnostic::{Code, Diagnostic, Report, Source, limits};
+use crate::model::{Acl, Direction, Members, Origins, Query};
+use crate::syntax::rdf::{self, Node, Triple};
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Policy<'g> {
     pub rules: Vec<Rule<'g>>,
-    pub parties: Vec<Party<'g>>,
+    pub parties: Vec<Party>,
     pub collections: Vec<Collection<'g>>,
     pub assets: Vec<Asset<'g>>,
+    /// The first triple that names each class and predicate of the assets.
+    pub terms: FxHashMap<Node, Triple>,
+    pub queries: Vec<Query>,
 }
 
 #[derive(Debug)]
@@ -54,28 +58,13 @@ pub struct Rule<'g> {
 }
 
 #[derive(Debug)]
-pub struct Party<'g> {
+pub struct Party {
     /// The triple that names it.
     pub at: Triple,
     pub name: String,
     pub order: Option<i64>,
-    pub members: Members<'g>,
-}
-
-#[derive(Debug)]
-pub enum Members<'g> {
-    Nobody,
-    Everyone,
-    Query { queries: BTreeSet<&'g str>, parameters: Vec<&'g str> },
-}
-
-impl<'g> Members<'g> {
-    pub fn parameters(&self) -> &[&'g str] {
-        match self {
-            Self::Query { parameters, .. } => parameters,
-            Self::Nobody | Self::Everyone => &[],
-        }
-    }
+    /// None for a group that nobody is in.
+    pub members: Option<Members>,
 }
 
 #[derive(Debug)]
@@ -107,11 +96,13 @@ pub enum Predicates<'g> {
     Excluded(Direction, BTreeSet<&'g str>),
 }
 
-pub fn read<'g>(graph: &'g Graph, report: &mut Report) -> Policy<'g> {
+/// For a policy with errors, gives what could be read.
+pub fn read(source: &Source, report: &mut Report) -> Option<(Acl, Origins)> {
+    let graph = &rdf::parse(source, report)?;
     if graph.foreign_terms() > limits::FOREIGN_TERMS {
         let message = format!("the policy has more than {} different predicates and types", limits::FOREIGN_TERMS);
-        report.add(Diagnostic::new(Code::LimitExceeded, Place::Whole, message));
-        return Policy::default();
+        report.add(Diagnostic::new(Code::LimitExceeded, &source.whole(), message));
+        return None;
     }
     let mut reader = reader::Reader::new(graph, report);
     reader.check_terms_are_absolute();
@@ -119,11 +110,11 @@ pub fn read<'g>(graph: &'g Graph, report: &mut Report) -> Policy<'g> {
     reader.check_names_differ();
     reader.check_repeated_parameters();
     reader.check_leftovers();
-    reader.report.charge(reader.query_work.spent() * budget::QUERY_TOKEN);
+    reader.report.charge(reader.query_work.spent() * budget::QUERY_TOKEN + reader.grants.spent() * budget::GRANT);
     for excess in [&reader.paths, &reader.grants].into_iter().filter_map(Budget::ran_out) {
-        reader.report.add(Diagnostic::new(Code::LimitExceeded, Place::Whole, excess));
+        reader.report.add(Diagnostic::new(Code::LimitExceeded, &source.whole(), excess));
     }
-    reader.policy
+    lower::lower(reader.policy, graph, report)
 }
 
 impl<'g> Policy<'g> {

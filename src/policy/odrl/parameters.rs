@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::Members;
+use super::origins::origin;
 use super::reader::Reader;
-use crate::diagnostic::{Code, limits, text, typos};
+use crate::diagnostic::{Code, limits, text};
+use crate::model::Query;
+use crate::policy::queries;
 use crate::syntax::rdf::{Graph, Node, Triple, vocab};
-use crate::syntax::sparql::Query;
 
 struct Declared<'g> {
     names: Vec<&'g str>,
@@ -20,22 +21,13 @@ fn as_list(names: &[&str]) -> String {
 }
 
 impl<'g> Reader<'g, '_> {
-    pub fn read_parameters(&mut self, party: Node, queries: &[(Query, Triple)]) -> Option<Vec<&'g str>> {
+    pub fn read_parameters(&mut self, party: Node, queries: &mut [Query]) -> Option<Vec<&'g str>> {
         let Some(Declared { mut names, ordered, at }) = self.declared_parameters(party)? else {
             return Some(Vec::new());
         };
-        let mut selected = true;
-        for ((query, definition), name) in queries.iter().flat_map(|query| names.iter().map(move |name| (query, *name)))
-        {
-            let says = |problem| move |_: &Graph| format!("has the parameter {}, {problem}", text::quoted(name));
-            if let Some(binding) = query.binding(name) {
-                self.warn_if_unbound(definition, query, name, binding);
-            } else {
-                selected = false;
-                let likely = || typos::closest(name, query.selected_names()).map(text::quoted);
-                let says = says("which its query does not select");
-                self.flag_with(Code::InvalidParameters, &at, at.predicate, says, |it| it.suggest(likely()));
-            }
+        let (written, mut selected) = (origin(self.graph, &at, at.predicate), true);
+        for query in queries.iter_mut() {
+            selected &= queries::add_parameters(query, &names, &written, self.report);
         }
         if selected && !ordered {
             names = self.in_select_order(&names, &at, queries)?;
@@ -43,12 +35,12 @@ impl<'g> Reader<'g, '_> {
         selected.then_some(names)
     }
 
-    fn in_select_order(&mut self, names: &[&'g str], at: &Triple, queries: &[(Query, Triple)]) -> Option<Vec<&'g str>> {
-        let order_of = |query: &Query| {
+    fn in_select_order(&mut self, names: &[&'g str], at: &Triple, queries: &[Query]) -> Option<Vec<&'g str>> {
+        let order_of = |Query { analysis: query, .. }: &Query| {
             let listed = |variable: &str| names.iter().copied().find(|name| *name == variable);
             (!query.selects_all).then(|| query.selected_names().filter_map(listed).collect::<Vec<_>>())
         };
-        let orders: BTreeSet<_> = queries.iter().map(|(query, _)| order_of(query)).collect();
+        let orders: BTreeSet<_> = queries.iter().map(order_of).collect();
         let repeats = |graph: &Graph| format!("has several values of {}", graph.name(at.predicate));
         if let (1, Some(Some(order))) = (orders.len(), orders.first()) {
             let help = format!("write them as a list: {}", as_list(order));
@@ -95,9 +87,10 @@ impl<'g> Reader<'g, '_> {
 
     fn compare_parameters(&mut self, target: usize, assignee: usize) -> Option<()> {
         let declared = self.declared_parameters(self.policy.collections.get(target)?.at.subject)??;
-        let party = self.policy.parties.get(assignee).filter(|party| !matches!(party.members, Members::Nobody))?;
-        let (party, actual) = (party.at.subject, party.members.parameters().to_vec());
-        let as_set = |names: &[&'g str]| names.iter().copied().collect::<BTreeSet<_>>();
+        let party = self.policy.parties.get(assignee)?;
+        let (party, actual) = (party.at.subject, party.members.as_ref()?.parameters().to_vec());
+        let actual: Vec<_> = actual.iter().map(String::as_str).collect();
+        let as_set = |names: &[&str]| names.iter().map(ToString::to_string).collect::<BTreeSet<_>>();
         if if declared.ordered { declared.names != actual } else { as_set(&declared.names) != as_set(&actual) } {
             let says = |graph: &Graph| {
                 let (term, party) = (graph.name(vocab::QUERY_PARAMETERS), graph.name(party));

@@ -1,9 +1,12 @@
 //! Party collections: who is in a group.
 
+use super::Party;
+use super::origins::origin;
 use super::reader::Reader;
 use super::terms::Role;
-use super::{Members, Party};
-use crate::diagnostic::{Code, typos};
+use crate::diagnostic::{Code, Quoting, typos};
+use crate::model::{Members, Query};
+use crate::policy::queries;
 use crate::syntax::rdf::{Graph, Node, Triple, split_iri, vocab};
 use crate::syntax::sparql;
 
@@ -54,12 +57,6 @@ impl<'g> Reader<'g, '_> {
             let order = reader.order(node);
             let members = reader.read_members(reference, passed);
             let (name, at) = name.filter(|_| passed)?;
-            if matches!(members, Some(Members::Everyone))
-                && !graph.has(node, vocab::CONSTRAINT)
-                && !says_everyone(&name)
-            {
-                reader.flag(Code::ImplicitEveryone, &at, at.object, |_| "has no query, so it is everyone".to_owned());
-            }
             reader.policy.parties.push(Party { at, name, order: order?, members: members? });
             Some(reader.policy.parties.len() - 1)
         })
@@ -76,7 +73,8 @@ impl<'g> Reader<'g, '_> {
         name.or_else(|| self.missing(reference, node, vocab::NAME))
     }
 
-    fn read_members(&mut self, reference: &Triple, terms_passed: bool) -> Option<Members<'g>> {
+    /// Gives `Some(None)` for a group that nobody is in.
+    fn read_members(&mut self, reference: &Triple, terms_passed: bool) -> Option<Option<Members>> {
         let (graph, node) = (self.graph, reference.object);
         let definitions = graph.values(node, vocab::DEFINED_BY);
         let constraint = self.optional(node, vocab::CONSTRAINT, |reader, triple| match graph.text(triple.object) {
@@ -86,7 +84,7 @@ impl<'g> Reader<'g, '_> {
             _ => reader.invalid(triple, r#""query" or "never"; "always" is for a group that is everyone"#),
         });
         match constraint?.map(|(constraint, _)| constraint) {
-            Some(Constraint::Never) => Some(Members::Nobody),
+            Some(Constraint::Never) => Some(None),
             Some(Constraint::Always) => {
                 if let Some(query) = definitions.first() {
                     let says = |graph: &Graph| {
@@ -94,30 +92,36 @@ impl<'g> Reader<'g, '_> {
                     };
                     self.flag(Code::IgnoredQuery, query, query.predicate, says);
                 }
-                self.everyone(node)
+                self.everyone(node).map(Some)
             }
             // The audit has named what became of the query.
             _ if definitions.is_empty() && !terms_passed => None,
             Some(Constraint::Query) if definitions.is_empty() => self.missing(reference, node, vocab::DEFINED_BY),
-            None if definitions.is_empty() => self.everyone(node),
+            None if definitions.is_empty() => self.everyone(node).map(Some),
             Some(Constraint::Query) | None => {
-                if let [_, second, ..] = definitions {
-                    let says =
-                        |graph: &Graph| format!("has {} {} queries", definitions.len(), graph.name(second.predicate));
-                    self.flag(Code::SeveralQueries, second, vocab::DEFINED_BY, says);
-                }
-                let queries = self.each(definitions, |reader, triple| Some((reader.read_query(triple)?, *triple)))?;
-                let parameters = self.read_parameters(node, &queries)?;
+                let mut queries = self.each(definitions, Self::read_query)?;
+                let parameters = self.read_parameters(node, &mut queries);
+                let texts = queries.iter().map(|query| query.analysis.text.clone()).collect();
+                self.policy.queries.extend(queries);
+                let parameters = parameters?.into_iter().map(str::to_owned).collect();
                 if let Some(listing) = member_listing(graph, node) {
                     self.unknown_terms.push((listing.predicate, *listing, None));
                 }
-                Some(Members::Query { queries: queries.iter().map(|(query, _)| query.text).collect(), parameters })
+                Some(Some(Members::Query { queries: texts, parameters }))
             }
         }
     }
 
+    fn read_query(&mut self, triple: &Triple) -> Option<Query> {
+        let Some(value) = self.graph.text(triple.object) else {
+            return self.invalid(triple, "the query, as a string");
+        };
+        let origin = origin(self.graph, triple, triple.object);
+        queries::read(value, origin, Quoting::Escapes, &mut self.query_work, self.report)
+    }
+
     /// Refuses each sign that a smaller group was meant.
-    fn everyone(&mut self, node: Node) -> Option<Members<'g>> {
+    fn everyone(&mut self, node: Node) -> Option<Members> {
         let graph = self.graph;
         let parameters = graph.values(node, vocab::QUERY_PARAMETERS).iter().find(|triple| triple.object != vocab::NIL);
         if let Some(triple) = parameters {

@@ -4,16 +4,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Policy;
 use super::declarations::Declarations;
+use super::origins::origin;
 use super::terms::{ClassVerdict, Role, Verdict};
 use crate::diagnostic::budget::Budget;
-use crate::diagnostic::{Code, Diagnostic, Place, Report, limits, text, typos};
+use crate::diagnostic::{Code, Diagnostic, Report, limits, text, typos};
 use crate::syntax::rdf::{Graph, Node, Triple, split_iri, vocab};
-
-/// A diagnostic about the triple's subject that points at `focus` on the triple's line.
-pub fn diagnostic_at(graph: &Graph, code: Code, triple: &Triple, focus: Node, message: String) -> Diagnostic {
-    let place = Place::Line { line: triple.line as usize, focus: graph.focus(focus) };
-    Diagnostic::new(code, place, message).resource(graph.name(triple.subject))
-}
 
 /// A method that gives `None` has reported why.
 pub struct Reader<'g, 'r> {
@@ -75,7 +70,7 @@ impl<'g, 'r> Reader<'g, 'r> {
         let graph = self.graph;
         self.report.add_with(code, || {
             let message = format!("{} {}", graph.name(triple.subject), says(graph));
-            refine(diagnostic_at(graph, code, triple, focus, message))
+            refine(origin(graph, triple, focus).diagnostic(code, message))
         });
     }
 
@@ -101,7 +96,7 @@ impl<'g, 'r> Reader<'g, 'r> {
         None
     }
 
-    /// `reference` leads to the resource, and gives the line when nothing else does.
+    /// `reference` leads to the resource, and is pointed at when nothing else does.
     pub fn missing<T>(&mut self, reference: &Triple, node: Node, predicate: Node) -> Option<T> {
         let graph = self.graph;
         let local = |node| graph.iri(node).map_or("", |iri| split_iri(iri).1);
@@ -110,9 +105,9 @@ impl<'g, 'r> Reader<'g, 'r> {
             let written = local(triple.predicate);
             !triple.predicate.is_vocabulary() && typos::slips(written, wanted).is_some() && written != "assigner"
         };
-        let near = graph.about(node).iter().take(100).find(is_near);
+        let near = graph.about(node).iter().take(limits::SUGGESTIONS).find(is_near);
         self.explained.extend(near.map(|triple| triple.predicate));
-        let first = graph.about(node).iter().take(100).min_by_key(|triple| triple.line);
+        let first = graph.about(node).first();
         let at = Triple { subject: node, ..*near.or(first).unwrap_or(reference) };
         let focus = near.map_or(node, |triple| triple.predicate);
         let help = || match near {

@@ -3,7 +3,7 @@
 use super::Rule;
 use super::reader::{Reader, similar};
 use super::terms::Role;
-use crate::diagnostic::{Code, Diagnostic, Place};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::rdf::{Graph, Node, Triple, vocab};
 
 const POLICY_CLASSES: [Node; 3] = [vocab::SET, vocab::POLICY, vocab::AGREEMENT];
@@ -37,7 +37,7 @@ impl Reader<'_, '_> {
         if !found {
             self.lost_references = true;
             let message = "there is no odrl:Set that lists an odrl:permission";
-            let mut diagnostic = Diagnostic::new(Code::NoPermissions, Place::Whole, message);
+            let mut diagnostic = Diagnostic::new(Code::NoPermissions, &graph.source.whole(), message);
             if graph.descriptions().next().is_some() {
                 diagnostic = diagnostic.help(format!("add one, or check that odrl: stands for <{}>", vocab::ODRL));
             }
@@ -87,7 +87,7 @@ impl Reader<'_, '_> {
         let scopes = self.each(graph.values(node, vocab::SCOPE), Self::iri_or_string);
         let order = self.order(node);
         let actions = actions.filter(|_| passed)?;
-        let first = graph.about(node).iter().take(100).min_by_key(|triple| triple.line);
+        let first = graph.about(node).first();
         self.policy.rules.push(Rule {
             at: Triple { subject: node, ..*first.unwrap_or(listing) },
             read: actions.contains(&vocab::READ),

@@ -7,7 +7,7 @@ use super::terms::{Role, own_namespace};
 use super::{Asset, Predicates, Wildcard};
 use crate::diagnostic::{Code, typos};
 use crate::model::Direction;
-use crate::syntax::rdf::{Graph, Node, Triple, split_iri, vocab};
+use crate::syntax::rdf::{Graph, Node, Triple, vocab};
 
 type Path<'g> = (Direction, Wildcard<'g>);
 
@@ -33,20 +33,15 @@ impl<'g> Reader<'g, '_> {
         if triple.object == vocab::ALL {
             return Some(None);
         }
+        self.term(triple).map(Some)
+    }
+
+    /// A class or a predicate.
+    fn term(&mut self, triple: &Triple) -> Option<&'g str> {
         let iri = self.iri(triple)?;
-        let local = split_iri(iri).1;
-        let doubt = if iri.ends_with(['.', ',', ';', ':', '/', '#', '!', '?', '\'']) {
-            Some("ends in punctuation")
-        } else if local.starts_with(char::is_lowercase) && local.chars().all(char::is_alphabetic) {
-            Some("looks like a property")
-        } else {
-            None
-        };
-        if let Some(doubt) = doubt.filter(|_| self.explained.insert(triple.object)) {
-            let says = |graph: &Graph| format!("targets {}, which {doubt}", graph.name(triple.object));
-            self.flag(Code::SuspiciousClass, triple, triple.object, says);
-        }
-        Some(Some(iri))
+        let first = self.policy.terms.entry(triple.object).or_insert(*triple);
+        *first = std::cmp::min_by_key(*first, *triple, |it| it.position);
+        Some(iri)
     }
 
     fn read_predicates(&mut self, asset: Node) -> Option<Predicates<'g>> {
@@ -195,7 +190,7 @@ impl<'g> Reader<'g, '_> {
             self.flag(Code::InvalidShape, at, at.predicate, says);
             return None;
         }
-        let iri = self.iri(at)?;
+        let iri = self.term(at)?;
         // Under sh:not, a slip of ext:all would exclude a predicate that nobody uses, and allow all the rest.
         if own_namespace(iri).is_some_and(|(_, local)| typos::slips(local, "all") == Some(0)) {
             let says = |graph: &Graph| format!("has the path {}", graph.name(node));

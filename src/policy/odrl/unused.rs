@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::reader::{Reader, diagnostic_at, similar};
+use super::origins::origin;
+use super::reader::{Reader, similar};
 use super::terms::{Role, Verdict};
 use super::unreached_restrictions::Namesakes;
 use crate::diagnostic::{Code, text};
@@ -85,7 +86,7 @@ impl Reader<'_, '_> {
     /// Warns of a rule or a collection that is unused. False if the resource is none of those, and no asset.
     fn check_unused_whole(&mut self, node: Node, triples: &[Triple]) -> bool {
         let graph = self.graph;
-        let Some(at) = triples.iter().min_by_key(|triple| triple.line) else { return false };
+        let Some(at) = triples.iter().min_by_key(|triple| triple.position) else { return false };
         if graph.is_a(node, vocab::PERMISSION_CLASS) || graph.has(node, vocab::ACTION) {
             if !self.lost_references && !self.is_part_of_restriction(node) {
                 self.flag(Code::UnlistedPermission, at, node, |_| "is a permission that no policy lists".to_owned());
@@ -114,7 +115,7 @@ impl Reader<'_, '_> {
 
     fn unknown_collection(&mut self, collection: Node, parts: &[&Triple]) {
         let graph = self.graph;
-        let Some(first) = parts.iter().min_by_key(|triple| triple.line) else { return };
+        let Some(first) = parts.iter().min_by_key(|triple| triple.position) else { return };
         let says = |graph: &Graph| {
             let subject = match parts.len() - 1 {
                 0 => "is".to_owned(),
@@ -131,7 +132,7 @@ impl Reader<'_, '_> {
         let graph = self.graph;
         let mut uses = std::mem::take(&mut self.unknown_terms);
         uses.retain(|(term, ..)| !self.explained.contains(term));
-        uses.sort_by_key(|(term, triple, _)| (*term, triple.line));
+        uses.sort_by_key(|(term, triple, _)| (*term, triple.position));
         uses.dedup_by_key(|(term, triple, _)| (*term, triple.subject));
         for same_term in uses.chunk_by(|a, b| a.0 == b.0) {
             let [(term, triple, likely), others @ ..] = same_term else { continue };
@@ -143,7 +144,7 @@ impl Reader<'_, '_> {
                 let problem =
                     if term.is_vocabulary() { "has no effect there" } else { "is not in the policy language" };
                 let message = format!("{}, on {}{elsewhere}, {problem}", graph.name(*term), graph.name(triple.subject));
-                diagnostic_at(graph, Code::UnknownTerm, triple, *term, message).suggest(likely.as_ref())
+                origin(graph, triple, *term).diagnostic(Code::UnknownTerm, message).suggest(likely.as_ref())
             });
         }
     }

@@ -3,8 +3,9 @@
 use super::read::{Form, Value};
 
 impl Form {
-    pub fn nil(line: usize) -> Self {
-        Self { line, value: Value::List(Vec::new()) }
+    /// A value that this form stands for.
+    pub fn with(&self, value: Value) -> Self {
+        Self { span: self.span.clone(), value }
     }
 
     pub fn string(&self) -> Option<&str> {
@@ -59,12 +60,6 @@ impl Form {
 
     pub fn depth(&self) -> usize {
         1 + self.parts().iter().map(Self::depth).max().unwrap_or_default()
-    }
-
-    /// Where its last atom ends.
-    pub fn last_line(&self) -> usize {
-        let own = self.line + self.string().map_or(0, |text| text.matches('\n').count());
-        self.parts().last().map_or(own, Self::last_line)
     }
 
     /// Enough of it for a message: `(defun query-for …)`.

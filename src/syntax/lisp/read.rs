@@ -1,10 +1,10 @@
 //! Reads Common Lisp text into forms, and comments.
 
-use crate::diagnostic::limits;
+use crate::diagnostic::{Code, Diagnostic, Source, Span, limits};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Form {
-    pub line: usize,
+    pub span: Span,
     pub value: Value,
 }
 
@@ -23,47 +23,33 @@ pub enum Value {
     Other(String, Vec<Form>),
 }
 
-#[derive(Debug, PartialEq)]
-pub struct ReadError {
-    pub line: usize,
-    pub problem: String,
-    pub is_limit: bool,
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct Comment {
-    pub line: usize,
+    pub span: Span,
     /// Without its marks. A `#|` comment may have several lines.
     pub text: String,
     /// Code stands before it on its line, or it ends a list.
     pub is_trailing: bool,
 }
 
-pub fn read(text: &str) -> Result<Vec<Form>, ReadError> {
-    read_with_comments(text, 1).map(|(forms, _)| forms)
-}
+type Read<T> = Result<T, Box<Diagnostic>>;
 
-pub fn read_with_comments(text: &str, first_line: usize) -> Result<(Vec<Form>, Vec<Comment>), ReadError> {
-    let mut reader =
-        Reader { rest: text, line: first_line, forms_left: limits::LISP_FORMS, comments: Vec::new(), code_line: 0 };
+pub fn read(source: &Source) -> Read<(Vec<Form>, Vec<Comment>)> {
+    let mut reader = Reader { source, rest: source.text(), forms: 0, comments: Vec::new(), is_after_code: false };
     let forms = reader.forms(0)?;
-    match reader.next() {
-        Some(_) => Err(syntax(reader.line, "a `)` closes nothing")),
+    match reader.peek() {
+        Some(_) => Err(reader.syntax(reader.rest, "a `)` closes nothing")),
         None => Ok((forms, reader.comments)),
     }
 }
 
-fn syntax(line: usize, problem: &str) -> ReadError {
-    ReadError { line, problem: problem.to_owned(), is_limit: false }
-}
-
 struct Reader<'a> {
+    source: &'a Source,
     rest: &'a str,
-    line: usize,
-    forms_left: usize,
+    forms: usize,
     comments: Vec<Comment>,
-    /// On which the last form ended.
-    code_line: usize,
+    /// A form has ended on this line.
+    is_after_code: bool,
 }
 
 /// `#+nil` and `#+(or)` are Lisp's ways to comment out a form.
@@ -81,6 +67,17 @@ fn is_blank(character: char) -> bool {
 }
 
 impl Reader<'_> {
+    /// What has been read since `start` was left to read.
+    fn since(&self, start: &str) -> Span {
+        let length = self.source.text().len();
+        self.source.span(length - start.len()..length - self.rest.len())
+    }
+
+    fn syntax(&self, start: &str, problem: &str) -> Box<Diagnostic> {
+        let diagnostic = Diagnostic::new(Code::Syntax, &self.since(start), format!("not valid Lisp: {problem}"));
+        diagnostic.help("mend the syntax from here on").into()
+    }
+
     fn peek(&self) -> Option<char> {
         self.rest.chars().next()
     }
@@ -89,7 +86,7 @@ impl Reader<'_> {
         let mut characters = self.rest.chars();
         let character = characters.next()?;
         self.rest = characters.as_str();
-        self.line += usize::from(character == '\n');
+        self.is_after_code &= character != '\n';
         Some(character)
     }
 
@@ -99,20 +96,21 @@ impl Reader<'_> {
     }
 
     /// `start` is what was left to read when the comment began.
-    fn keep_comment(&mut self, start: &str, line: usize, unmarked: impl Fn(&str) -> &str) {
-        let text = unmarked(start.get(..start.len() - self.rest.len()).unwrap_or_default()).trim_end();
+    fn keep_comment(&mut self, start: &str, is_trailing: bool, unmarked: impl Fn(&str) -> &str) {
+        let span = self.since(start);
+        let text = unmarked(span.text()).trim_end();
         let text = text.strip_prefix(' ').unwrap_or(text);
         if !text.is_empty() && self.comments.len() < limits::LISP_FORMS {
-            self.comments.push(Comment { line, text: text.to_owned(), is_trailing: self.code_line == line });
+            self.comments.push(Comment { text: text.to_owned(), span, is_trailing });
         }
     }
 
-    fn skip_blanks_and_comments(&mut self) -> Result<(), ReadError> {
+    fn skip_blanks_and_comments(&mut self) -> Read<()> {
         loop {
-            let (start, line) = (self.rest, self.line);
+            let (start, is_trailing) = (self.rest, self.is_after_code);
             if self.take(";") {
                 while self.next().is_some_and(|character| character != '\n') {}
-                self.keep_comment(start, line, |text| text.trim_start_matches(';'));
+                self.keep_comment(start, is_trailing, |text| text.trim_start_matches(';'));
             } else if self.take("#|") {
                 let mut open = 1_usize;
                 while open > 0 {
@@ -121,10 +119,10 @@ impl Reader<'_> {
                     } else if self.take("#|") {
                         open += 1;
                     } else {
-                        self.next().ok_or_else(|| syntax(line, "a `#|` comment is never closed"))?;
+                        self.next().ok_or_else(|| self.syntax(start, "a `#|` comment is never closed"))?;
                     }
                 }
-                self.keep_comment(start, line, |text| text.trim_start_matches("#|").trim_end_matches("|#"));
+                self.keep_comment(start, is_trailing, |text| text.trim_start_matches("#|").trim_end_matches("|#"));
             } else if self.peek().is_some_and(is_blank) {
                 self.next();
             } else {
@@ -134,7 +132,7 @@ impl Reader<'_> {
     }
 
     /// Up to a `)` or the end.
-    fn forms(&mut self, depth: usize) -> Result<Vec<Form>, ReadError> {
+    fn forms(&mut self, depth: usize) -> Read<Vec<Form>> {
         let mut forms = Vec::new();
         loop {
             let earlier = self.comments.len();
@@ -148,7 +146,7 @@ impl Reader<'_> {
     }
 
     /// The next one that is not commented out.
-    fn live_form(&mut self, depth: usize) -> Result<Form, ReadError> {
+    fn live_form(&mut self, depth: usize) -> Read<Form> {
         loop {
             let form = self.form(depth)?;
             if !is_commented_out(&form) {
@@ -157,34 +155,35 @@ impl Reader<'_> {
         }
     }
 
-    fn form(&mut self, depth: usize) -> Result<Form, ReadError> {
+    fn form(&mut self, depth: usize) -> Read<Form> {
         self.skip_blanks_and_comments()?;
-        let line = self.line;
-        if depth > limits::NESTING || self.forms_left == 0 {
+        let start = self.rest;
+        self.forms += 1;
+        if depth > limits::NESTING || self.forms > limits::LISP_FORMS {
             let problem =
                 format!("the config nests over {} deep, or has over {} forms", limits::NESTING, limits::LISP_FORMS);
-            return Err(ReadError { line, problem, is_limit: true });
+            return Err(Diagnostic::new(Code::LimitExceeded, &self.since(start), problem).into());
         }
-        self.forms_left -= 1;
         let prefixes = [("#+", 2), ("#-", 2), ("#.", 1), ("#'", 1), ("`", 1), (",@", 1), (",", 1)];
         let value = if self.take("(") {
             let items = self.forms(depth + 1)?;
-            self.next().ok_or_else(|| syntax(line, "a `(` is never closed"))?;
+            self.next().ok_or_else(|| self.syntax(start, "a `(` is never closed"))?;
             Value::List(items)
         } else if self.take("\"") {
-            Value::String(self.delimited('"').ok_or_else(|| syntax(line, "a string is never closed"))?)
+            Value::String(self.delimited('"').ok_or_else(|| self.syntax(start, "a string is never closed"))?)
         } else if self.take("'") {
-            let quote = Form { line, value: Value::Symbol { package: None, name: "QUOTE".to_owned() } };
+            let quote =
+                Form { span: self.since(start), value: Value::Symbol { package: None, name: "QUOTE".to_owned() } };
             Value::List(vec![quote, self.live_form(depth + 1)?])
         } else if let Some((mark, governed)) = prefixes.into_iter().find(|(mark, _)| self.take(mark)) {
             Value::Other(mark.to_owned(), (0..governed).map(|_| self.live_form(depth + 1)).collect::<Result<_, _>>()?)
         } else if matches!(self.peek(), None | Some(')')) {
-            return Err(syntax(line, "a form is missing after a quote or a `#`"));
+            return Err(self.syntax(start, "a form is missing after a quote or a `#`"));
         } else {
-            self.atom().ok_or_else(|| syntax(line, "a `|` or `\\` is never closed"))?
+            self.atom().ok_or_else(|| self.syntax(start, "a `|` or `\\` is never closed"))?
         };
-        self.code_line = self.line;
-        Ok(Form { line, value })
+        self.is_after_code = true;
+        Ok(Form { span: self.since(start), value })
     }
 
     fn delimited(&mut self, delimiter: char) -> Option<String> {
@@ -237,13 +236,18 @@ mod tests {
     const FRAGMENTS: &[&str] =
         &["(", ")", "'", "`", ",@", "#", "#+", "nil ", "#|", "|#", "|", "\\", "\"", ";", ":", ".", "1", "ß", " ", "\n"];
 
+    fn read(text: &str) -> Read<Vec<Form>> {
+        super::read(&Source::new("", text)).map(|(forms, _)| forms)
+    }
+
     proptest! {
         #![proptest_config(seeded(3000))]
 
         #[test]
-        fn any_text_is_read_or_refused_on_one_of_its_lines(text in fragments(FRAGMENTS)) {
-            let last = read(&text).map_or_else(|error| error.line, |forms| forms.last().map_or(1, |form| form.line));
-            prop_assert!(last <= text.split('\n').count());
+        fn each_form_is_read_again_from_its_span(text in fragments(FRAGMENTS)) {
+            for form in read(&text).unwrap_or_default() {
+                prop_assert_eq!(read(form.span.text()).unwrap()[0].outline(), form.outline());
+            }
         }
     }
 
@@ -266,13 +270,13 @@ mod tests {
             Value::String("a\"n".into()),
         ];
         assert_eq!(values, expected);
-        assert_eq!((forms[2].line, forms[3].line), (1, 2));
+        assert_eq!((forms[2].span.line(), forms[3].span.line()), (Some(1), Some(2)));
     }
 
     #[test]
     fn what_is_never_closed_is_reported_where_it_opens() {
         for text in ["\n(a\n", "\n\"a\n", "\n#| a\n", "\n|a\n", "\n)", "\n'"] {
-            assert_eq!(read(text).unwrap_err().line, 2, "{text}");
+            assert_eq!(read(text).unwrap_err().span.line(), Some(2), "{text}");
         }
     }
 
@@ -281,7 +285,7 @@ mod tests {
         for text in
             ["(".repeat(100_000), "'".repeat(100_000), "#+".repeat(100_000), "a ".repeat(limits::LISP_FORMS + 1)]
         {
-            assert!(read(&text).unwrap_err().is_limit);
+            assert_eq!(read(&text).unwrap_err().code, Code::LimitExceeded);
         }
     }
 }

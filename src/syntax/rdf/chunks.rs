@@ -1,19 +1,18 @@
-//! Cuts Turtle into the pieces that the parser is fed, which is how each triple gets a line.
+//! Cuts Turtle into the pieces that the parser is fed, so that limits are checked as it is read.
 //!
 //! A piece never ends inside an IRI or a string. The parser rereads an unfinished token each time it is fed, which
 //! would take quadratic time on a string of many lines. After a syntax error the parser may see other tokens than we
 //! do, so from there on its caller bounds the rereading.
 
-use memchr::{memchr, memchr_iter, memchr2};
+use memchr::{memchr, memchr2};
 
-/// A longer line is cut between tokens, so that limits are checked as it is read.
+/// A piece is a line, but a longer line is cut between tokens.
 const CHUNK_BYTES: usize = 4096;
 
 #[derive(Debug, PartialEq)]
 pub struct Chunk<'a> {
     pub bytes: &'a [u8],
-    /// Where it starts, from 1.
-    pub line: usize,
+    pub offset: usize,
     /// The most brackets that are open anywhere in it.
     pub depth: usize,
     /// It has an escape outside a string, or a line break inside a short one.
@@ -21,7 +20,7 @@ pub struct Chunk<'a> {
 }
 
 pub fn chunks(text: &str) -> impl Iterator<Item = Chunk<'_>> {
-    let (mut rest, mut line, mut open) = (text.as_bytes(), 1, 0_usize);
+    let (mut rest, mut open) = (text.as_bytes(), 0_usize);
     std::iter::from_fn(move || {
         let (mut end, mut depth, mut is_unusual) = (0, open, false);
         while let Some(ahead @ [first, ..]) = rest.get(end..) {
@@ -41,15 +40,14 @@ pub fn chunks(text: &str) -> impl Iterator<Item = Chunk<'_>> {
             depth = depth.max(open);
         }
         let (bytes, after) = rest.split_at(end.min(rest.len()));
-        let chunk = Chunk { bytes, line, depth, is_unusual };
-        line += memchr_iter(b'\n', bytes).count();
+        let chunk = Chunk { bytes, offset: text.len() - rest.len(), depth, is_unusual };
         rest = after;
         (!bytes.is_empty()).then_some(chunk)
     })
 }
 
 /// The length of an IRI, string, comment or escape; otherwise 1.
-fn token_length(ahead: &[u8]) -> usize {
+pub fn token_length(ahead: &[u8]) -> usize {
     match ahead {
         [b'<', ..] => memchr(b'>', ahead).map_or(ahead.len(), |end| end + 1),
         [b'#', ..] => memchr(b'\n', ahead).unwrap_or(ahead.len()),
@@ -127,10 +125,10 @@ mod tests {
     }
 
     #[test]
-    fn a_long_string_stays_whole_and_later_lines_keep_their_numbers() {
+    fn a_long_string_stays_whole() {
         let text = "a \"\"\"one\n\\\"\"\" [ two\"\"\" ;\n# \"\"\" [\n<x#y> [ '(' ] .";
-        let found: Vec<_> = chunks(text).map(|chunk| (chunk.line, chunk.depth)).collect();
-        assert_eq!(found, [(1, 0), (3, 0), (4, 1)]);
+        let found: Vec<_> = chunks(text).map(|chunk| (chunk.offset, chunk.depth)).collect();
+        assert_eq!(found, [(0, 0), (25, 0), (33, 1)]);
         assert_eq!(chunks(text).flat_map(|chunk| chunk.bytes.to_vec()).collect::<Vec<_>>(), text.as_bytes());
     }
 }

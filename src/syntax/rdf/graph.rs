@@ -5,7 +5,9 @@ use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNode, Term};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::positions::{Position, positions};
 use super::vocab;
+use crate::diagnostic::{Source, Span};
 
 /// Numbered in order of appearance, so nothing that reaches the output may be sorted by it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -16,7 +18,8 @@ pub struct Triple {
     pub subject: Node,
     pub predicate: Node,
     pub object: Node,
-    pub line: u32,
+    /// How many triples were read before it.
+    pub position: u32,
 }
 
 pub struct Builder {
@@ -30,12 +33,12 @@ impl Builder {
         Self { terms: vocab::TERMS.iter().map(term).collect(), triples: Vec::new() }
     }
 
-    pub fn add(&mut self, triple: oxrdf::Triple, line: usize) {
+    pub fn add(&mut self, triple: oxrdf::Triple) {
         let mut intern = |term: Term| Node(self.terms.insert_full(term).0 as u32);
         let subject = intern(triple.subject.into());
         let predicate = intern(triple.predicate.into());
         let object = intern(triple.object);
-        self.triples.push(Triple { subject, predicate, object, line: line as u32 });
+        self.triples.push(Triple { subject, predicate, object, position: self.triples.len() as u32 });
     }
 
     /// Checks what a lenient parser does not.
@@ -53,13 +56,14 @@ impl Builder {
         })
     }
 
-    pub fn finish(self, prefixes: Vec<(String, String)>) -> Graph {
+    pub fn finish(self, prefixes: Vec<(String, String)>, source: &Source) -> Graph {
         let Self { terms, mut triples } = self;
+        let written = triples.iter().map(|it| [it.subject, it.predicate]).zip(positions(source.text())).collect();
         triples.sort_unstable();
         triples.dedup_by_key(|triple| (triple.subject, triple.predicate, triple.object));
         let by_object = Index::new(&triples, terms.len(), |triple| triple.object);
         let by_subject = Index::new(&triples, terms.len(), |triple| triple.subject);
-        Graph { terms, by_subject, by_object, prefixes }
+        Graph { terms, by_subject, by_object, prefixes, source: source.clone(), written }
     }
 }
 
@@ -97,9 +101,19 @@ pub struct Graph {
     by_object: Index,
     /// The author's own, as (prefix, namespace).
     pub(super) prefixes: Vec<(String, String)>,
+    pub source: Source,
+    /// For each triple as it was read, its subject and its predicate, and where its three terms stand.
+    written: Vec<([Node; 2], Position)>,
 }
 
 impl Graph {
+    /// Where `term` is written in this triple. Any other term gives the object.
+    pub fn span(&self, triple: &Triple, term: Node) -> Span {
+        let Some((terms, bytes)) = self.written.get(triple.position as usize) else { return self.source.whole() };
+        let bytes = bytes.get(terms.iter().position(|it| *it == term).unwrap_or(2)).cloned().unwrap_or_default();
+        self.source.span(bytes.start as usize..bytes.end as usize)
+    }
+
     pub(super) fn term(&self, node: Node) -> Option<&Term> {
         self.terms.get_index(node.0 as usize)
     }

@@ -1,9 +1,10 @@
-//! N-Triples and Turtle, parsed into an indexed graph that remembers lines.
+//! N-Triples and Turtle, parsed into an indexed graph that remembers where each term is written.
 
 mod chunks;
 mod graph;
 mod names;
 mod parse;
+mod positions;
 mod prefixes;
 pub mod vocab;
 

@@ -40,12 +40,6 @@ impl Graph {
         }
     }
 
-    /// The part of a term that shows in the source whatever prefix it is written with.
-    pub fn focus(&self, node: Node) -> Option<String> {
-        let word = self.iri(node).map(|iri| split_iri(iri).1).or(self.text(node))?;
-        (word.len() < 100 && !word.contains('\n') && node != vocab::TYPE).then(|| word.to_owned())
-    }
-
     fn named_owner(&self, mut node: Node) -> Option<String> {
         for _ in 0..8 {
             node = self.referring_to(node).first()?.subject;

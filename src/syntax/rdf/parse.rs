@@ -1,5 +1,7 @@
 //! Text to graph, within the limits.
 
+use std::ops::Range;
+
 use oxrdf::{NamedOrBlankNode, Term};
 use oxttl::turtle::LowLevelTurtleParser;
 use oxttl::{TurtleParser, TurtleSyntaxError};
@@ -7,38 +9,40 @@ use oxttl::{TurtleParser, TurtleSyntaxError};
 use super::chunks::chunks;
 use super::graph::Builder;
 use super::{Graph, vocab};
-use crate::diagnostic::{Code, Diagnostic, Place, Report, budget, limits};
+use crate::diagnostic::{Code, Diagnostic, Report, Source, budget, limits};
 
 /// Gives nothing unless the whole text could be read.
-pub fn parse(text: &str, report: &mut Report) -> Option<Graph> {
-    parse_quickly(text, report).or_else(|| parse_strictly(text, report))
+pub fn parse(source: &Source, report: &mut Report) -> Option<Graph> {
+    parse_quickly(source, report).or_else(|| parse_strictly(source, report))
 }
 
 /// Checking each IRI wherever it stands takes a quarter of a compilation. This checks each different one once, and gives
 /// up on anything that a strict parser might see otherwise.
-fn parse_quickly(text: &str, report: &mut Report) -> Option<Graph> {
+fn parse_quickly(source: &Source, report: &mut Report) -> Option<Graph> {
+    let text = source.text();
     let has_surrogate =
         ["\\uD", "\\ud"].iter().any(|it| memchr::memmem::find(text.as_bytes(), it.as_bytes()).is_some());
-    let mut parsing = Parsing::new(TurtleParser::new().lenient(), true);
-    let is_whole = !has_surrogate && parsing.read(text).is_ok() && !parsing.has_given_up();
+    let mut parsing = Parsing::new(source, TurtleParser::new().lenient(), true);
+    let is_whole = !has_surrogate && parsing.read().is_ok() && !parsing.has_given_up();
     let has_valid_prefixes = parsing.parser.prefixes().all(|(_, iri)| oxiri::Iri::parse(iri).is_ok());
     let is_valid =
         is_whole && has_valid_prefixes && parsing.parser.base_iri().is_none() && parsing.builder.has_valid_terms();
-    report.charge(if is_valid { parsing.work(text) } else { parsing.work(text) / 2 });
+    report.charge(if is_valid { parsing.work() } else { parsing.work() / 2 });
     is_valid.then(|| parsing.finish())
 }
 
-fn parse_strictly(text: &str, report: &mut Report) -> Option<Graph> {
-    let mut parsing = Parsing::new(TurtleParser::new().with_base_iri(vocab::RELATIVE).unwrap_or_default(), false);
-    let stopped = refuse_other_formats(text).and_then(|()| parsing.read(text)).err();
-    report.charge(parsing.work(text));
+fn parse_strictly(source: &Source, report: &mut Report) -> Option<Graph> {
+    let mut parsing =
+        Parsing::new(source, TurtleParser::new().with_base_iri(vocab::RELATIVE).unwrap_or_default(), false);
+    let stopped = refuse_other_formats(source).and_then(|()| parsing.read()).err();
+    report.charge(parsing.work());
     let is_whole = stopped.is_none() && parsing.errors.is_empty();
     parsing.errors.drain(..).chain(stopped.map(|error| *error)).for_each(|error| report.add(error));
     is_whole.then(|| parsing.finish())
 }
 
-fn refuse_other_formats(text: &str) -> Result<(), Box<Diagnostic>> {
-    let start = text.trim_start();
+fn refuse_other_formats(source: &Source) -> Result<(), Box<Diagnostic>> {
+    let start = source.text().trim_start();
     let is_xml = ["<?xml", "<!DOCTYPE", "<!--", "<rdf:RDF", "<RDF"].iter().any(|opening| start.starts_with(opening));
     let format = if is_xml {
         "RDF/XML or other XML"
@@ -47,10 +51,18 @@ fn refuse_other_formats(text: &str) -> Result<(), Box<Diagnostic>> {
     } else {
         return Ok(());
     };
-    Err(Diagnostic::new(Code::UnsupportedFormat, Place::line(1), format!("the policy is written in {format}")).into())
+    Err(Diagnostic::new(
+        Code::UnsupportedFormat,
+        &source.rest_of_line(1, 0),
+        format!("the policy is written in {format}"),
+    )
+    .into())
 }
 
 struct Parsing {
+    source: Source,
+    /// The piece that is being read.
+    chunk: Range<usize>,
     parser: LowLevelTurtleParser,
     is_lenient: bool,
     /// It has met something that only a lenient parser takes.
@@ -67,17 +79,11 @@ struct Parsing {
     unanswered_bytes: usize,
 }
 
-fn within(amount: usize, limit: usize, what: &str, line: usize) -> Result<(), Box<Diagnostic>> {
-    if amount <= limit {
-        return Ok(());
-    }
-    let message = format!("the policy has more than {limit} {what}");
-    Err(Diagnostic::new(Code::LimitExceeded, Place::line(line), message).into())
-}
-
 impl Parsing {
-    fn new(parser: TurtleParser, is_lenient: bool) -> Self {
+    fn new(source: &Source, parser: TurtleParser, is_lenient: bool) -> Self {
         Self {
+            source: source.clone(),
+            chunk: 0..0,
             parser: parser.low_level(),
             is_lenient,
             is_in_doubt: false,
@@ -91,41 +97,52 @@ impl Parsing {
         }
     }
 
-    fn work(&self, text: &str) -> usize {
-        text.len() + self.triples * budget::TRIPLE + self.expanded_bytes + self.error_work
+    fn within(&self, amount: usize, limit: usize, what: &str) -> Result<(), Box<Diagnostic>> {
+        if amount <= limit {
+            return Ok(());
+        }
+        let message = format!("the policy has more than {limit} {what}");
+        Err(Diagnostic::new(Code::LimitExceeded, &self.source.span(self.chunk.clone()), message).into())
+    }
+
+    fn work(&self) -> usize {
+        self.source.text().len() + self.triples * budget::TRIPLE + self.expanded_bytes + self.error_work
     }
 
     fn finish(self) -> Graph {
         let mut prefixes: Vec<_> =
             self.parser.prefixes().map(|(name, iri)| (name.to_owned(), iri.to_owned())).collect();
         prefixes.sort();
-        self.builder.finish(prefixes)
+        self.builder.finish(prefixes, &self.source)
     }
 
-    fn read(&mut self, text: &str) -> Result<(), Box<Diagnostic>> {
-        within(text.len(), limits::INPUT_BYTES, "bytes", 1)?;
-        let mut line = 1;
+    fn read(&mut self) -> Result<(), Box<Diagnostic>> {
+        let source = self.source.clone();
+        let text = source.text();
+        self.within(text.len(), limits::INPUT_BYTES, "bytes")?;
         for chunk in chunks(text) {
-            line = chunk.line;
+            self.chunk = chunk.offset..chunk.offset + chunk.bytes.len();
             self.is_in_doubt |= chunk.is_unusual;
-            within(chunk.depth, limits::NESTING, "levels of nested brackets", line)?;
+            self.within(chunk.depth, limits::NESTING, "levels of nested brackets")?;
             if !self.errors.is_empty() {
                 self.error_work += self.unanswered_bytes;
                 self.unanswered_bytes += chunk.bytes.len();
             }
             self.parser.extend_from_slice(chunk.bytes);
-            self.drain(line)?;
-            within(self.parser.prefixes().size_hint().0, limits::PREFIXES, "prefixes", line)?;
-            within(self.parser.base_iri().map_or(0, str::len), limits::TERM_BYTES, "bytes in its base IRI", line)?;
+            self.drain()?;
+            self.within(self.parser.prefixes().size_hint().0, limits::PREFIXES, "prefixes")?;
+            self.within(self.parser.base_iri().map_or(0, str::len), limits::TERM_BYTES, "bytes in its base IRI")?;
             if self.has_given_up() {
                 return Ok(());
             }
         }
+        // Or oxttl 0.2.5 cuts a name with an escape short, if it ends the text.
+        self.parser.extend_from_slice(b" ");
         self.parser.end();
-        self.drain(line)
+        self.drain()
     }
 
-    fn drain(&mut self, line: usize) -> Result<(), Box<Diagnostic>> {
+    fn drain(&mut self) -> Result<(), Box<Diagnostic>> {
         while let Some(parsed) = self.parser.parse_next() {
             self.unanswered_bytes = 0;
             match parsed {
@@ -135,10 +152,10 @@ impl Parsing {
                     let [subject, predicate, object] = iri_lengths(&triple);
                     let literal = if let Term::Literal(literal) = &triple.object { literal.value().len() } else { 0 };
                     self.expanded_bytes += subject + predicate + object + literal;
-                    within(self.triples, limits::TRIPLES, "triples", line)?;
-                    within(self.expanded_bytes, limits::EXPANDED_BYTES, "bytes with its prefixes written out", line)?;
-                    within(subject.max(predicate), limits::TERM_BYTES, "bytes in one IRI", line)?;
-                    self.builder.add(triple, line);
+                    self.within(self.triples, limits::TRIPLES, "triples")?;
+                    self.within(self.expanded_bytes, limits::EXPANDED_BYTES, "bytes with its prefixes written out")?;
+                    self.within(subject.max(predicate), limits::TERM_BYTES, "bytes in one IRI")?;
+                    self.builder.add(triple);
                 }
                 Err(error) => {
                     // The parser measures the whole line again for each error.
@@ -166,8 +183,8 @@ impl Parsing {
         if std::mem::replace(&mut self.recovering, true) {
             return;
         }
-        let place = Place::line(error.location().start.line as usize + 1);
-        let mut diagnostic = Diagnostic::new(Code::Syntax, place, format!("not valid Turtle: {}", error.message()));
+        let span = self.source.span(error.location().start.offset as usize..error.location().end.offset as usize);
+        let mut diagnostic = Diagnostic::new(Code::Syntax, &span, format!("not valid Turtle: {}", error.message()));
         if error.message().contains("has not been declared") {
             if self.errors.iter().any(|earlier| earlier.message == diagnostic.message) {
                 return;
@@ -236,8 +253,8 @@ mod tests {
             header in prop::sample::select(&["@prefix p: <a:> .", "@prefix p: <http://a> .", "@prefix p: <a: > .", "@base <a:/> . @prefix p: <> ."][..]),
             objects in prop::collection::vec(prop::sample::select(OBJECTS), 1..3),
         ) {
-            let text = format!("{header}\n<a:s> <a:p> {} .", objects.join(", "));
-            let shown = |graph: Graph| Vec::from_iter(graph.triples().iter().map(|it| (graph.name(it.object), it.line)));
+            let text = Source::new("", format!("{header}\n<a:s> <a:p> {} .", objects.join(", ")));
+            let shown = |graph: Graph| Vec::from_iter(graph.triples().iter().map(|it| (graph.name(it.object), it.position)));
             if let Some(quick) = parse_quickly(&text, &mut Report::default()) {
                 prop_assert_eq!(Some(shown(quick)), parse_strictly(&text, &mut Report::default()).map(shown));
             }
@@ -247,8 +264,11 @@ mod tests {
     #[test]
     fn a_usual_policy_takes_the_quick_pass() {
         assert!(
-            parse_quickly(include_str!("../../../tests/cases/compiles/quotes-in-query.ttl"), &mut Report::default())
-                .is_some()
+            parse_quickly(
+                &Source::new("", include_str!("../../../tests/cases/compiles/quotes-in-query.ttl")),
+                &mut Report::default()
+            )
+            .is_some()
         );
     }
 }

@@ -38,17 +38,17 @@ const VIRTUOSO_PREFIXES: &str = "bif dawgt dbpedia dbpprop dc fn foaf geo go ldp
 
 /// Ranges are of bytes in `source`.
 #[derive(Debug)]
-pub struct Query<'a> {
-    pub source: &'a str,
+pub struct Query {
+    pub source: String,
     /// Without the white space and comments around it, on which sparql-parser fails to start.
-    pub text: &'a str,
+    pub text: String,
     pub selected: Vec<(String, Binding)>,
     /// `SELECT *` gives its variables no order.
     pub selects_all: bool,
     pub doubts: Vec<(Doubt, Range<usize>)>,
 }
 
-impl Query<'_> {
+impl Query {
     pub fn selected_names(&self) -> impl Iterator<Item = &str> {
         self.selected.iter().map(|(name, _)| name.as_str())
     }
@@ -58,12 +58,12 @@ impl Query<'_> {
     }
 
     pub fn last_mention(&self, variable: &str) -> Option<Range<usize>> {
-        tokens(self.source).iter().rfind(|token| token.variable() == Some(variable)).map(Token::span)
+        tokens(&self.source).iter().rfind(|token| token.variable() == Some(variable)).map(Token::span)
     }
 }
 
 /// `work` is the policy's [`limits::QUERY_WORK`].
-pub fn analyse<'a>(source: &'a str, work: &mut Budget) -> Result<Query<'a>, Fault> {
+pub fn analyse(source: &str, work: &mut Budget) -> Result<Query, Fault> {
     if source.len() > limits::QUERY_BYTES {
         return Err(Fault::limit(format!("is longer than {} bytes", limits::QUERY_BYTES)));
     }
@@ -95,7 +95,7 @@ pub fn with_parsed<T: Send>(
     if guard::effort(&tokens)?.is_slight() { parse() } else { on_large_stack(parse) }
 }
 
-fn check<'a>(source: &'a str, text: &'a str, tokens: &[Token<'a>]) -> Result<Query<'a>, Fault> {
+fn check(source: &str, text: &str, tokens: &[Token]) -> Result<Query, Fault> {
     let undeclared = undeclared_prefixes(tokens);
     let pattern = parse::select(source, tokens, &undeclared)?;
     let (of_virtuoso, unknown): (Vec<_>, Vec<_>) =
@@ -114,7 +114,13 @@ fn check<'a>(source: &'a str, text: &'a str, tokens: &[Token<'a>]) -> Result<Que
     doubts.extend(listed(&of_virtuoso).map(|(prefixes, first_use)| (Doubt::VirtuosoPrefixes(prefixes), first_use)));
     let mut form = tokens.iter().skip_while(|token| is_prologue(token));
     let selects_all = form.find(|token| token.kind != Kind::Word).is_some_and(|token| token.text == "*");
-    Ok(Query { source, text, selected: bindings::selected(&pattern), selects_all, doubts })
+    Ok(Query {
+        source: source.to_owned(),
+        text: text.to_owned(),
+        selected: bindings::selected(&pattern),
+        selects_all,
+        doubts,
+    })
 }
 
 fn refuse_other_forms(tokens: &[Token]) -> Result<(), Fault> {

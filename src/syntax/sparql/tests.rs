@@ -1,7 +1,7 @@
 use super::*;
 use crate::diagnostic::Code;
 
-fn check(source: &str) -> Result<Query<'_>, Fault> {
+fn check(source: &str) -> Result<Query, Fault> {
     analyse(source, &mut limits::QUERY_WORK.clone())
 }
 

@@ -1,9 +1,12 @@
 //! Reading and writing YAML. The only user of `serde_yaml`, which is archived upstream.
+//!
+//! `serde_yaml` reads the values, since it has kubectl's grammar. It gives no positions and no bounds, so a second parser does.
 
-pub mod positions;
+mod fields;
 mod read;
 mod size;
 
+pub use fields::{Fields, scan};
 pub use read::{documents, not_yaml};
 use serde_json::Value;
 pub use size::{Size, too_large};
@@ -74,6 +77,7 @@ mod tests {
     use serde_json::json;
 
     use super::*;
+    use crate::diagnostic::Source;
     use crate::testing::{awkward_text, seeded};
 
     proptest! {
@@ -82,7 +86,7 @@ mod tests {
         #[test]
         fn any_text_reads_back(first in awkward_text(), second in awkward_text()) {
             let value = json!({ "a": { "block": format!("{first}\n{second}"), "list": [first, { &second: second }] }, "b": 1 });
-            prop_assert_eq!(documents(&write(&value), &mut Size::default()), (vec![value], None));
+            prop_assert_eq!(documents(&Source::new("", write(&value)), &mut Size::default()), (vec![value], None));
         }
     }
 

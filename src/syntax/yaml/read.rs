@@ -8,29 +8,29 @@ use serde::de::{self, DeserializeSeed, EnumAccess, IgnoredAny, MapAccess, SeqAcc
 use serde_json::{Map, Value};
 
 use super::{Size, too_large};
-use crate::diagnostic::{Code, Diagnostic, Place, text};
+use crate::diagnostic::{Code, Diagnostic, Source, Span, text};
 
 const MERGE_KEY: &str = "<<";
 
-pub fn not_yaml(place: Place, cause: &str) -> Diagnostic {
+pub fn not_yaml(span: &Span, cause: &str) -> Diagnostic {
     let help = "mend the syntax here; look for tabs, odd spaces and uneven indentation";
-    Diagnostic::new(Code::Syntax, place, format!("not valid YAML: {cause}")).help(help)
+    Diagnostic::new(Code::Syntax, span, format!("not valid YAML: {cause}")).help(help)
 }
 
 /// The documents before the first error, and that error. Adds what it builds to `size`.
-pub fn documents(text: &str, size: &mut Size) -> (Vec<Value>, Option<Diagnostic>) {
+pub fn documents(source: &Source, size: &mut Size) -> (Vec<Value>, Option<Diagnostic>) {
+    let text = source.text();
     let mut builder = Builder { text, size };
     let mut documents = Vec::new();
     for document in serde_yaml::Deserializer::from_str(text) {
         match builder.deserialize(document) {
             Ok(value) => documents.push(value),
             Err(error) => {
-                let place = error.location().map_or(Place::Whole, |it| Place::line(it.line()));
+                let span = &error
+                    .location()
+                    .map_or(source.whole(), |it| source.rest_of_line(it.line(), it.column().saturating_sub(1)));
                 let is_limit = size.is_too_large_for(text);
-                return (
-                    documents,
-                    Some(if is_limit { too_large(place) } else { not_yaml(place, &error.to_string()) }),
-                );
+                return (documents, Some(if is_limit { too_large(span) } else { not_yaml(span, &error.to_string()) }));
             }
         }
     }
@@ -147,7 +147,7 @@ mod tests {
     #[test]
     fn merges_tags_and_odd_keys_are_read() {
         let text = "a: &a {x: 1, y: 1}\nb: &b {<<: *a, x: 2}\nc: {<<: [*b, {y: 3, z: !t 3}], 1.5: ~, [k]: !t [v]}";
-        let (found, error) = documents(text, &mut Size::default());
+        let (found, error) = documents(&Source::new("", text), &mut Size::default());
         assert_eq!(error, None);
         assert_eq!(found[0]["c"], json!({ "x": 2, "y": 1, "z": 3, "1.5": null, "(key 3)": ["v"] }));
     }

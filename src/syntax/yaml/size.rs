@@ -1,6 +1,6 @@
 //! How much a YAML text comes to with its aliases written out.
 
-use crate::diagnostic::{Code, Diagnostic, Place, budget, limits};
+use crate::diagnostic::{Code, Diagnostic, Span, budget, limits};
 
 #[derive(Clone, Copy, Default)]
 pub struct Size {
@@ -32,7 +32,7 @@ impl Size {
     }
 }
 
-pub fn too_large(place: Place) -> Diagnostic {
+pub fn too_large(span: &Span) -> Diagnostic {
     let message = "the YAML has too many values or too much text, with its aliases written out";
-    Diagnostic::new(Code::LimitExceeded, place, message).help("use fewer aliases, or split the file")
+    Diagnostic::new(Code::LimitExceeded, span, message).help("use fewer aliases, or split the file")
 }

@@ -28,10 +28,10 @@ pub fn groups_in_words<'m>(groups: impl IntoIterator<Item = &'m Membership>) -> 
 }
 
 /// ":lend (policy.yaml:29)".
-fn rule_of(permit: &Permit, right: Right, setup @ Setup { origins, .. }: &Setup) -> String {
+fn rule_of(permit: &Permit, right: Right, Setup { origins, .. }: &Setup) -> String {
     let Some(rule) = permit.rule(right, origins) else { return "a rule".to_owned() };
-    let (file, line) = setup.locate(rule.line);
-    format!("{} ({}:{})", origins.name_of(rule).map_or("the rule".to_owned(), |it| name(&it)), name(file), line)
+    let (file, line) = (rule.span.file(), rule.span.line().unwrap_or_default());
+    format!("{} ({}:{})", rule.name.as_deref().map_or("the rule".to_owned(), name), name(file), line)
 }
 
 fn yes(held: &Held, right: Right, setup: &Setup) -> String {
@@ -184,7 +184,7 @@ pub fn answer_document(answer: &Answer, setup: &Setup, prefixes: &Prefixes) -> D
     } else if !answer.is_yes() && answer.failure.is_none() && answer.deciding().next().is_some() {
         notes += " The other triples would fit, but a request that fails writes nothing.";
     }
-    let strangers = answer.request.groups.iter().filter(|it| !setup.origins.group_lines.contains_key(&it.group));
+    let strangers = answer.request.groups.iter().filter(|it| !setup.origins.groups.contains_key(&it.group));
     let strangers = text::some_of(strangers.map(|it| name(&it.group)));
     notes.extend((!strangers.is_empty()).then(|| format!(" The policy has no {strangers}.")));
     document.add(Block::Paragraph(notes));
@@ -196,8 +196,8 @@ pub fn answer_json(answer: &Answer, setup: &Setup) -> Value {
         let rule = part.held.and_then(|held| held.permit.rule(answer.right(), &setup.origins));
         json!({
             "graph": part.held.map(Held::graph), "group": part.held.map(|held| held.permit.group_name()),
-            "rule": rule.and_then(|rule| setup.origins.name_of(rule)), "line": rule.map(|rule| setup.locate(rule.line).1),
-            "file": rule.map(|rule| setup.locate(rule.line).0),
+            "rule": rule.and_then(|rule| rule.name.as_ref()), "line": rule.and_then(|rule| rule.span.line()),
+            "file": rule.map(|rule| rule.span.file()),
             "miss": part.miss, "reason": plain(&part.reason),
         })
     };

@@ -4,21 +4,21 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use serde_json::Value;
 
-use crate::diagnostic::limits;
-use crate::model::domain::{Domain, Mention, Terms};
+use crate::diagnostic::{Source, Span, limits};
+use crate::model::domain::{Domain, Terms};
 use crate::model::namespaces;
 use crate::syntax::lisp::read::{self, Form};
 
-/// Gives a file's name for messages, and its text, by its path from the domain's folder.
-type Read<'a> = &'a dyn Fn(&str) -> Result<(String, String), String>;
+/// Reads a file by its path from the domain's folder.
+type Read<'a> = &'a dyn Fn(&str) -> Result<Source, String>;
 
 /// Prefixed names stay as they are until every file has been read.
 #[derive(Default)]
 struct Written {
     /// A name that is given several namespaces stands for each.
     prefixes: BTreeMap<String, BTreeSet<String>>,
-    classes: Vec<(String, Mention)>,
-    predicates: Vec<(String, Mention)>,
+    classes: Vec<(String, Span)>,
+    predicates: Vec<(String, Span)>,
     pending: VecDeque<String>,
 }
 
@@ -30,20 +30,21 @@ impl Domain {
             if !seen.insert(name.clone()) {
                 continue;
             }
-            let (file, text) = read(&name)?;
+            let source = read(&name)?;
+            let (file, text) = (source.file(), source.text());
             bytes += text.len();
             if seen.len() > limits::LOADED_FILES || bytes > limits::INPUT_BYTES {
                 return Err(format!("the domain has more than {} files, or more than 16 MiB", limits::LOADED_FILES));
             }
             if name.ends_with(".lisp") {
-                let forms = read::read(&text)
-                    .map_err(|it| format!("{file} is not valid Lisp on line {}: {}", it.line, it.problem))?;
-                forms.iter().for_each(|form| written.add_lisp(form, &file));
+                let (forms, _) = read::read(&source)
+                    .map_err(|it| format!("{file} line {}: {}", it.span.line().unwrap_or_default(), it.message))?;
+                forms.iter().for_each(|form| written.add_lisp(form));
             } else {
-                let json = serde_json::from_str(&text)
-                    .or_else(|error| serde_json::from_str(&with_commas(&text)).map_err(|_| error))
+                let json = serde_json::from_str(text)
+                    .or_else(|error| serde_json::from_str(&with_commas(text)).map_err(|_| error))
                     .map_err(|error| format!("{file} is not valid JSON: {error}"))?;
-                written.add_json(&json, &file);
+                written.add_json(&json, &source);
             }
         }
         if written.classes.is_empty() {
@@ -62,7 +63,7 @@ impl Written {
         }
     }
 
-    fn add_lisp(&mut self, form: &Form, file: &str) {
+    fn add_lisp(&mut self, form: &Form) {
         match form.call() {
             Some(("ADD-PREFIX", [name, namespace])) => self.add_prefix(name.string(), namespace.string()),
             Some(("READ-DOMAIN-FILE", [name])) => self.pending.extend(name.string().map(str::to_owned)),
@@ -75,21 +76,21 @@ impl Written {
                     };
                     value.any(&mut |part| {
                         if let Some(("S-PREFIX" | "S-URL", [term])) = part.call() {
-                            terms.extend(term.string().map(|it| (it.to_owned(), (file.to_owned(), Some(term.line)))));
+                            terms.extend(term.string().map(|it| (it.to_owned(), term.span.clone())));
                         }
                         false
                     });
                 }
             }
-            Some(("PROGN", forms)) => forms.iter().for_each(|form| self.add_lisp(form, file)),
+            Some(("PROGN", forms)) => forms.iter().for_each(|form| self.add_lisp(form)),
             _ => {}
         }
     }
 
-    fn add_json(&mut self, json: &Value, file: &str) {
+    fn add_json(&mut self, json: &Value, source: &Source) {
         let entries =
             |object: &'_ Value, key: &str| object.get(key).and_then(Value::as_object).cloned().unwrap_or_default();
-        let term = |object: &Value, key: &str| Some((object.get(key)?.as_str()?.to_owned(), (file.to_owned(), None)));
+        let term = |object: &Value, key: &str| Some((object.get(key)?.as_str()?.to_owned(), source.whole()));
         for (name, namespace) in entries(json, "prefixes") {
             self.add_prefix(Some(&name), namespace.as_str());
         }
@@ -101,7 +102,7 @@ impl Written {
         }
     }
 
-    fn expand(&self, written: &[(String, Mention)]) -> Result<Terms, String> {
+    fn expand(&self, written: &[(String, Span)]) -> Result<Terms, String> {
         let (mut terms, mut bytes) = (Terms::default(), 0);
         for (term, mention) in written {
             let (prefix, local) = term.split_once(':').unwrap_or(("", term));

@@ -13,21 +13,20 @@ pub use workloads::{Bundle, Judgement};
 
 use crate::api::OdrlPolicySpec;
 use crate::compiler::{self, Outcome};
-use crate::diagnostic::{Code, Diagnostic, Place, Report};
-use crate::syntax::decode::decode;
+use crate::diagnostic::{Code, Diagnostic, Source, Span};
+use crate::lint;
+use crate::syntax::yaml::Fields;
 
-/// One policy of a file, with its findings placed in that file.
+/// One policy of a file.
 pub struct Checked {
     /// The manifest's `metadata.name`.
     pub name: Option<String>,
-    pub spec: OdrlPolicySpec,
     pub outcome: Outcome,
 }
 
-impl Checked {
-    fn refused(report: &Report, file: &str, text: &str) -> Self {
-        let outcome = Outcome::refused(report, file, text);
-        Self { name: None, spec: OdrlPolicySpec::default(), outcome }
+impl From<Diagnostic> for Checked {
+    fn from(error: Diagnostic) -> Self {
+        Self { name: None, outcome: error.into() }
     }
 }
 
@@ -60,33 +59,27 @@ impl Format {
 }
 
 /// Compiles every policy in the file. Manifests of other kinds only go into the bundle.
-pub fn check(file: &str, bytes: Vec<u8>, allowed: &[Code], bundle: &mut Bundle) -> Vec<Checked> {
-    match decode(bytes) {
-        Ok(text) => check_text(file, text, allowed, bundle),
-        Err(diagnostic) => vec![Checked::refused(&Report::from(*diagnostic), file, "")],
-    }
-}
-
-pub fn check_text(file: &str, text: String, allowed: &[Code], bundle: &mut Bundle) -> Vec<Checked> {
-    bundle.add_input(text.len());
+pub fn check(source: &Source, allowed: &[Code], bundle: &mut Bundle) -> Vec<Checked> {
+    bundle.add_input(source.text().len());
     if let Some(excess) = bundle.budget.ran_out() {
-        return vec![Checked::refused(&over_budget(Place::Whole, excess).into(), file, "")];
+        return vec![over_budget(&source.whole(), excess).into()];
     }
-    match Format::of(file, &text) {
-        Format::Manifests => manifest::check(file, &text, allowed, bundle),
+    match Format::of(source.file(), source.text()) {
+        Format::Manifests => manifest::check(source, allowed, bundle),
         Format::Rdf => {
-            let spec = OdrlPolicySpec { policy: text, ..OdrlPolicySpec::default() };
+            let spec = OdrlPolicySpec { policy: source.text().to_owned(), ..OdrlPolicySpec::default() };
             // Its settings are elsewhere.
-            let allowed = [allowed, &[Code::UntypedSession]].concat();
-            let outcome = compiler::compile_for(bundle.domain.as_ref(), &spec, file, &allowed);
-            bundle.budget.spend(outcome.work());
-            vec![Checked { name: None, outcome, spec }]
+            let allowed = [allowed, &[lint::untyped_session::LINT.code()]].concat();
+            let outcome =
+                compiler::compile_with(&spec, &Fields::unplaced(source.file()), &allowed, bundle.domain.as_ref());
+            bundle.budget.spend(outcome.report.work());
+            vec![Checked { name: None, outcome }]
         }
     }
 }
 
-fn over_budget(place: Place, excess: String) -> Diagnostic {
-    Diagnostic::new(Code::LimitExceeded, place, excess)
+fn over_budget(span: &Span, excess: String) -> Diagnostic {
+    Diagnostic::new(Code::LimitExceeded, span, excess)
         .effect("this policy and the rest of its file are not checked")
         .help("give fewer policies at a time")
 }

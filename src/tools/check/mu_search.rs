@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::Deserialize;
 
-use crate::diagnostic::{Code, Diagnostic, Finding, Place, Report, limits, text, typos};
+use crate::diagnostic::{Code, Diagnostic, Report, Source, text, typos};
 
 #[derive(Deserialize)]
 struct Config {
@@ -22,19 +22,25 @@ struct Group {
     name: String,
 }
 
-pub fn unknown_search_groups(file: &str, json: &str, known: &BTreeSet<&str>) -> Result<Vec<Finding>, String> {
+pub fn unknown_search_groups(source: &Source, known: &BTreeSet<&str>) -> Result<Report, String> {
+    let (file, json) = (source.file(), source.text());
     let config: Config =
         serde_json::from_str(json).map_err(|error| format!("{file} is no config of mu-search: {error}"))?;
     let named = config.eager_indexing_groups.iter().flatten().chain(&config.ignored_allowed_groups);
     let unknown: BTreeSet<_> = named.map(|group| group.name.as_str()).filter(|name| !known.contains(name)).collect();
     let mut report = Report::default();
-    for name in unknown.into_iter().take(limits::DIAGNOSTICS) {
-        let written = serde_json::Value::from(name).to_string();
-        let line = json.lines().position(|line| line.contains(&written) && line.contains("\"name\""));
-        let place = line.map_or(Place::Whole, |line| Place::Line { line: line + 1, focus: Some(name.to_owned()) });
-        let message = format!("mu-search names the group {}, which the policy lacks", text::quoted(name));
-        let likely = typos::closest(name, known.iter().copied()).map(text::quoted);
-        report.add(Diagnostic::new(Code::UnknownSearchGroup, place, message).suggest(likely));
+    for name in unknown {
+        report.add_with(Code::UnknownSearchGroup, || {
+            let written = serde_json::Value::from(name).to_string();
+            let is_name = |start: &usize| {
+                json.get(..*start).is_some_and(|it| it.trim_end_matches([' ', ':']).ends_with("\"name\""))
+            };
+            let start = json.match_indices(&written).map(|(start, _)| start).find(is_name);
+            let span = start.map_or(source.whole(), |start| source.span(start..start + written.len()));
+            let message = format!("mu-search names the group {}, which the policy lacks", text::quoted(name));
+            let likely = typos::closest(name, known.iter().copied()).map(text::quoted);
+            Diagnostic::new(Code::UnknownSearchGroup, &span, message).suggest(likely)
+        });
     }
-    Ok(Finding::all(&report, file, json))
+    Ok(report)
 }

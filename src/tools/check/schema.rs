@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 use serde_json::Value;
 
 use crate::api::{self, API_VERSION, KIND};
-use crate::diagnostic::{Code, Diagnostic, Place, Report, text, typos};
+use crate::diagnostic::{Code, Diagnostic, Report, text, typos};
+use crate::syntax::yaml::Fields;
 
 const METADATA_FIELDS: &str = "name generateName namespace labels annotations finalizers ownerReferences uid \
     resourceVersion generation creationTimestamp deletionTimestamp deletionGracePeriodSeconds managedFields selfLink";
@@ -14,45 +15,56 @@ static SPEC: LazyLock<Value> = LazyLock::new(|| {
     api::crd().pointer("/spec/versions/0/schema/openAPIV3Schema/properties/spec").cloned().unwrap_or_default()
 });
 
-fn invalid(field: &str, problem: &str) -> Diagnostic {
-    Diagnostic::new(Code::InvalidManifest, Place::Field(field.to_owned()), format!("{field} {problem}"))
+struct Misfits<'a> {
+    fields: &'a Fields,
+    report: Report,
+}
+
+impl Misfits<'_> {
+    fn add(&mut self, field: &str, problem: &str, refine: impl FnOnce(Diagnostic) -> Diagnostic) {
+        let diagnostic =
+            || Diagnostic::new(Code::InvalidManifest, &self.fields.span(field), format!("{field} {problem}"));
+        self.report.add_with(Code::InvalidManifest, || refine(diagnostic()));
+    }
 }
 
 /// Removes what does not fit, so that the rest can still be compiled and its problems reported too.
-pub fn check(manifest: &mut Value, report: &mut Report) {
+pub fn check(manifest: &mut Value, fields: &Fields) -> Report {
+    let misfits = &mut Misfits { fields, report: Report::default() };
     for (field, expected) in [("apiVersion", API_VERSION), ("kind", KIND)] {
         if manifest.get(field).and_then(Value::as_str) != Some(expected) {
-            report.add(invalid(field, "is not that of an OdrlPolicy").suggest(Some(expected)));
+            misfits.add(field, "is not that of an OdrlPolicy", |it| it.suggest(Some(expected)));
         }
     }
-    check_fields("", manifest, &["apiVersion", "kind", "metadata", "spec", "status"], &["metadata", "spec"], report);
+    check_fields("", manifest, &["apiVersion", "kind", "metadata", "spec", "status"], &["metadata", "spec"], misfits);
     if let Some(metadata) = manifest.get_mut("metadata") {
         let required: &[&str] = if metadata.get("generateName").is_some() { &[] } else { &["name"] };
-        check_fields("metadata.", metadata, &METADATA_FIELDS.split(' ').collect::<Vec<_>>(), required, report);
+        check_fields("metadata.", metadata, &METADATA_FIELDS.split(' ').collect::<Vec<_>>(), required, misfits);
         if metadata.get("name").is_some_and(|name| !name.as_str().is_some_and(api::is_object_name)) {
-            report.add(
-                invalid("metadata.name", "is not a valid name").help("use lower-case letters, digits, `-` and `.`"),
-            );
+            misfits.add("metadata.name", "is not a valid name", |it| {
+                it.help("use lower-case letters, digits, `-` and `.`")
+            });
         }
     }
     if let Some(spec) = manifest.get_mut("spec") {
-        fits("spec", spec, &SPEC, report);
+        fits("spec", spec, &SPEC, misfits);
     }
+    std::mem::take(&mut misfits.report)
 }
 
 /// False if a required field is missing.
-fn check_fields(prefix: &str, object: &mut Value, known: &[&str], required: &[&str], report: &mut Report) -> bool {
+fn check_fields(prefix: &str, object: &mut Value, known: &[&str], required: &[&str], misfits: &mut Misfits) -> bool {
     let mut meant = Vec::new();
     for name in
         object.as_object().into_iter().flat_map(|fields| fields.keys()).filter(|it| !known.contains(&it.as_str()))
     {
         let likely = typos::closest(name, known.iter().copied());
         meant.extend(likely);
-        report.add(invalid(&format!("{prefix}{name}"), "is not a field of an OdrlPolicy").suggest(likely));
+        misfits.add(&format!("{prefix}{name}"), "is not a field of an OdrlPolicy", |it| it.suggest(likely));
     }
     let missing: Vec<_> = required.iter().filter(|name| object.get(name).is_none_or(Value::is_null)).collect();
     for name in missing.iter().filter(|name| !meant.contains(name)) {
-        report.add(invalid(&format!("{prefix}{name}"), "is missing").help("add it"));
+        misfits.add(&format!("{prefix}{name}"), "is missing", |it| it.help("add it"));
     }
     missing.is_empty()
 }
@@ -61,19 +73,19 @@ fn strings<'a>(schema: &'a Value, keyword: &str) -> Vec<&'a str> {
     schema.get(keyword).and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str).collect()
 }
 
-fn fits(path: &str, value: &mut Value, schema: &Value, report: &mut Report) -> bool {
+fn fits(path: &str, value: &mut Value, schema: &Value, misfits: &mut Misfits) -> bool {
     let expected = schema.get("type").and_then(Value::as_str).unwrap_or_default();
     match (expected, &mut *value) {
         ("object", Value::Object(_)) => {
             let properties = schema.get("properties").and_then(Value::as_object);
             let known: Vec<_> = properties.into_iter().flat_map(|fields| fields.keys()).map(String::as_str).collect();
             let required = strings(schema, "required");
-            let mut whole = check_fields(&format!("{path}."), value, &known, &required, report);
+            let mut whole = check_fields(&format!("{path}."), value, &known, &required, misfits);
             if let Some(fields) = value.as_object_mut() {
                 // Kubernetes takes null for unset.
                 fields.retain(|name, field| {
                     let schema = properties.and_then(|properties| properties.get(name)).filter(|_| !field.is_null());
-                    let keep = schema.is_some_and(|schema| fits(&format!("{path}.{name}"), field, schema, report));
+                    let keep = schema.is_some_and(|schema| fits(&format!("{path}.{name}"), field, schema, misfits));
                     whole &= keep || !required.contains(&name.as_str());
                     keep
                 });
@@ -83,19 +95,16 @@ fn fits(path: &str, value: &mut Value, schema: &Value, report: &mut Report) -> b
         ("array", Value::Array(items)) => {
             let schema = schema.get("items").unwrap_or(&Value::Null);
             let fitting =
-                items.iter_mut().enumerate().map(|(index, it)| fits(&format!("{path}[{index}]"), it, schema, report));
+                items.iter_mut().enumerate().map(|(index, it)| fits(&format!("{path}[{index}]"), it, schema, misfits));
             fitting.filter(|fits| !fits).count() == 0
         }
         ("string", Value::String(written)) => {
             let choices = strings(schema, "enum");
             let allowed = choices.is_empty() || choices.contains(&written.as_str());
             if !allowed {
-                let diagnostic = invalid(path, &format!("cannot be {}", text::quoted(written)));
-                report.add(
-                    diagnostic
-                        .help(format!("use one of {}", choices.join(", ")))
-                        .suggest(typos::closest(written, choices)),
-                );
+                misfits.add(path, &format!("cannot be {}", text::quoted(written)), |it| {
+                    it.help(format!("use one of {}", choices.join(", "))).suggest(typos::closest(written, choices))
+                });
             }
             allowed
         }
@@ -109,7 +118,7 @@ fn fits(path: &str, value: &mut Value, schema: &Value, report: &mut Report) -> b
                 "integer" => "write a whole number, without quotes",
                 _ => "write a string",
             };
-            report.add(invalid(path, &format!("is not of type {expected}")).help(help));
+            misfits.add(path, &format!("is not of type {expected}"), |it| it.help(help));
             false
         }
     }

@@ -6,13 +6,13 @@ use std::path::Path;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::manifest::Manifest;
 use crate::api::OdrlPolicySpec;
 use crate::diagnostic::budget::Budget;
-use crate::diagnostic::{Code, Diagnostic, Finding, Place, limits, text};
+use crate::diagnostic::{Code, Diagnostic, Span, limits, text};
 use crate::kubernetes::mounts::{CONFIG_KEY, ConfigMaps, Contents, Delivery, Layout, PodSpec};
 use crate::kubernetes::probe;
 use crate::model::domain::Domain;
+use crate::syntax::yaml::Fields;
 
 /// Where the kinds that run pods keep the pod's spec.
 const POD_SPECS: [&str; 3] = ["spec.template.spec", "spec.jobTemplate.spec.template.spec", "spec"];
@@ -40,7 +40,7 @@ pub struct Bundle {
 
 #[derive(Default)]
 pub struct Judgement {
-    pub findings: Vec<Finding>,
+    pub findings: Vec<Diagnostic>,
     /// Names the workloads that it would take too long to judge.
     pub unfinished: Option<String>,
 }
@@ -69,16 +69,11 @@ struct Workload {
     /// Its kind and name.
     title: String,
     layout: Layout,
-    volumes_line: Line,
+    volumes_span: Span,
     /// By the names of the container and of the volume.
-    mount_lines: BTreeMap<(String, String), Line>,
+    mount_spans: BTreeMap<(String, String), Span>,
     /// By the name of the container.
-    startup_probe_lines: BTreeMap<String, Line>,
-}
-
-struct Line {
-    number: usize,
-    text: Option<String>,
+    startup_probe_spans: BTreeMap<String, Span>,
 }
 
 fn string<'a>(object: &'a Value, pointer: &str) -> Option<&'a str> {
@@ -94,8 +89,11 @@ fn items<'a>(object: &'a Value, field: &str) -> impl Iterator<Item = (usize, &'a
 }
 
 impl Origin {
-    fn new(manifest: &Manifest, object: &Value) -> Self {
-        Self { file: manifest.file.to_owned(), namespace: string(object, "/metadata/namespace").map(str::to_owned) }
+    fn new(fields: &Fields, object: &Value) -> Self {
+        Self {
+            file: fields.span("").file().to_owned(),
+            namespace: string(object, "/metadata/namespace").map(str::to_owned),
+        }
     }
 
     /// An object without a namespace may be applied to any.
@@ -127,10 +125,10 @@ impl Bundle {
         self.budget.set_limit(limits::scaled(limits::CALL_WORK_PER_MIB, self.input_bytes));
     }
 
-    pub(super) fn add_policy(&mut self, manifest: &Manifest, object: &Value, spec: &OdrlPolicySpec) {
+    pub(super) fn add_policy(&mut self, fields: &Fields, object: &Value, spec: &OdrlPolicySpec) {
         let Some(name) = string(object, "/metadata/name") else { return };
         let policy = Policy {
-            origin: Origin::new(manifest, object),
+            origin: Origin::new(fields, object),
             name: name.to_owned(),
             include: spec.server.include.iter().map(|file| short_name(file).to_owned()).collect(),
             require_verified: spec.require_verified,
@@ -139,16 +137,16 @@ impl Bundle {
     }
 
     /// Passes over what is neither a ConfigMap nor a workload, and over what Kubernetes would refuse anyway.
-    pub(super) fn add_other(&mut self, manifest: &Manifest, object: &Value) {
+    pub(super) fn add_other(&mut self, fields: &Fields, object: &Value) {
         let (Some(kind), Some(name)) = (string(object, "/kind"), string(object, "/metadata/name")) else { return };
         if kind == "ConfigMap" {
             let maps = ["data", "binaryData"].into_iter().filter_map(|field| object.get(field)?.as_object());
             let keys: BTreeSet<_> = maps.flat_map(|map| map.keys().cloned()).collect();
             let work = keys.iter().map(|key| KEY_WORK + key.len()).sum();
-            let config_map = ConfigMap { origin: Origin::new(manifest, object), keys, work };
+            let config_map = ConfigMap { origin: Origin::new(fields, object), keys, work };
             self.config_maps.entry(name.to_owned()).or_default().push(config_map);
         } else {
-            self.workloads.extend(Workload::new(manifest, object, format!("{kind} {name}")));
+            self.workloads.extend(Workload::new(fields, object, format!("{kind} {name}")));
         }
     }
 
@@ -167,7 +165,7 @@ impl Bundle {
                 continue;
             }
             let findings = self.findings_of(workload).into_iter();
-            judgement.findings.extend(findings.filter(|finding| !allowed.contains(&finding.diagnostic.code)));
+            judgement.findings.extend(findings.filter(|finding| !allowed.contains(&finding.code)));
         }
         judgement.unfinished = work.ran_out().map(|excess| format!("{excess}: {}", text::some_of(unjudged)));
         judgement
@@ -188,7 +186,7 @@ impl Bundle {
         workload.layout.size().saturating_pow(2).saturating_mul(passes).saturating_add(work)
     }
 
-    fn findings_of(&self, workload: &Workload) -> Vec<Finding> {
+    fn findings_of(&self, workload: &Workload) -> Vec<Diagnostic> {
         let known = self.config_maps_around(workload);
         let mut findings = Vec::new();
         let mounted = workload.layout.config_maps().into_iter().filter(|name| workload.layout.has_config_of(name));
@@ -224,7 +222,7 @@ impl Bundle {
         workload.layout.config_maps_in_config_folder().into_iter().filter_map(contents).collect()
     }
 
-    fn unmounted_policy(&self, workload: &Workload) -> Option<Finding> {
+    fn unmounted_policy(&self, workload: &Workload) -> Option<Diagnostic> {
         let container = workload.layout.visibly_configured_server()?;
         let mut offered =
             self.policies.keys().filter(|name| self.policies_beside(workload, name).next().is_some()).peekable();
@@ -235,74 +233,64 @@ impl Bundle {
             "mount ConfigMap {} at /config; if kustomize renamed the policy, add a nameReference so that it renames the volume too",
             text::some_of(offered)
         );
-        Some(workload.finding(&workload.volumes_line, Code::UnmountedPolicy, message, Some(help)))
+        Some(Diagnostic::new(Code::UnmountedPolicy, &workload.volumes_span, message).help(help))
     }
 }
 
 impl Workload {
-    fn new(manifest: &Manifest, object: &Value, title: String) -> Option<Self> {
+    fn new(fields: &Fields, object: &Value, title: String) -> Option<Self> {
         let at = |path: &'static str| Some((path, object.pointer(&format!("/{}", path.replace('.', "/")))?));
         let (path, spec) = POD_SPECS.into_iter().filter_map(at).find(|(_, spec)| spec.get("containers").is_some())?;
-        let line = |field: String| {
-            let number = manifest.line_of(&format!("{path}.{field}"));
-            Line { number, text: manifest.text_of(number).map(|line| text::start(line, 1000).to_owned()) }
-        };
-        let (mut mount_lines, mut startup_probe_lines) = (BTreeMap::new(), BTreeMap::new());
+        let span = |field: String| fields.span(&format!("{path}.{field}"));
+        let (mut mount_spans, mut startup_probe_spans) = (BTreeMap::new(), BTreeMap::new());
         for list in ["containers", "initContainers"] {
             for (position, container) in items(spec, list) {
                 if container.get("startupProbe").is_some() {
                     let name = string(container, "/name")?.to_owned();
-                    startup_probe_lines.insert(name, line(format!("{list}[{position}].startupProbe")));
+                    startup_probe_spans.insert(name, span(format!("{list}[{position}].startupProbe")));
                 }
                 for (index, mount) in items(container, "volumeMounts") {
                     let names = (string(container, "/name")?.to_owned(), string(mount, "/name")?.to_owned());
-                    mount_lines.insert(names, line(format!("{list}[{position}].volumeMounts[{index}]")));
+                    mount_spans.insert(names, span(format!("{list}[{position}].volumeMounts[{index}]")));
                 }
             }
         }
         let layout = Layout::new(&PodSpec::deserialize(spec).ok()?);
         Some(Self {
-            origin: Origin::new(manifest, object),
+            origin: Origin::new(fields, object),
             title,
             layout,
-            volumes_line: line("volumes".to_owned()),
-            mount_lines,
-            startup_probe_lines,
+            volumes_span: span("volumes".to_owned()),
+            mount_spans,
+            startup_probe_spans,
         })
     }
 
-    fn undelivered(&self, config_map: &str, policy: &Policy, known: &ConfigMaps) -> Option<Finding> {
+    fn undelivered(&self, config_map: &str, policy: &Policy, known: &ConfigMaps) -> Option<Diagnostic> {
         match self.layout.delivery(config_map, known) {
             Delivery::Hidden(hidden) => {
-                let line = self
-                    .mount_lines
+                let span = self
+                    .mount_spans
                     .get(&(short_name(&hidden.container).to_owned(), short_name(&hidden.volume).to_owned()))?;
                 let message = format!("in {}, {hidden}, so it does not load OdrlPolicy {}", self.title, policy.name);
-                Some(self.finding(line, Code::HiddenConfig, message, None))
+                Some(Diagnostic::new(Code::HiddenConfig, span, message))
             }
             Delivery::Loaded { gap: Some(gap), .. } if policy.require_verified || !gap.lacks_probe => {
-                Some(self.finding(&self.volumes_line, Code::IncompleteProbe, format!("in {}, {gap}", self.title), None))
+                Some(Diagnostic::new(Code::IncompleteProbe, &self.volumes_span, format!("in {}, {gap}", self.title)))
             }
             delivery => {
                 let container = delivery.probed_at_start_only()?;
-                let line = self.startup_probe_lines.get(short_name(container))?;
+                let span = self.startup_probe_spans.get(short_name(container))?;
                 let message = format!("in {}, container {container} is proven by its startupProbe alone", self.title);
-                Some(self.finding(line, Code::StartupProbeOnly, message, None))
+                Some(Diagnostic::new(Code::StartupProbeOnly, span, message))
             }
         }
     }
 
-    fn missing_includes(&self, config_map: &str, policy: &Policy, known: &ConfigMaps) -> Option<Finding> {
+    fn missing_includes(&self, config_map: &str, policy: &Policy, known: &ConfigMaps) -> Option<Diagnostic> {
         let missing = self.layout.missing_files(config_map, &policy.include, known);
         let files = text::some_of(missing.iter().map(|file| format!("/config/{file}")));
         let message = format!("{} lacks {files}, which OdrlPolicy {} includes", self.title, policy.name);
-        (!missing.is_empty()).then(|| self.finding(&self.volumes_line, Code::MissingInclude, message, None))
-    }
-
-    fn finding(&self, line: &Line, code: Code, message: String, help: Option<String>) -> Finding {
-        let diagnostic = Diagnostic::new(code, Place::line(line.number), message).help_if_any(help);
-        let mut finding = Finding::new(diagnostic, &self.origin.file, Some(line.number));
-        finding.set_quote(line.text.as_deref());
-        finding
+        (!missing.is_empty()).then(|| Diagnostic::new(Code::MissingInclude, &self.volumes_span, message))
     }
 }

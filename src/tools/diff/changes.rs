@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::{guarantees, members, rights, settings, skipped, write_order};
 use crate::access::rights_by_group::{self, Contents};
 use crate::access::{Access, Permit, Place};
+use crate::diagnostic::Span;
 use crate::diagnostic::budget::Budget;
 use crate::model::Right;
 use crate::model::policy::Setup;
@@ -73,7 +74,7 @@ impl Change {
             group: Some(permit.group.name.clone()),
             scope: permit.scope.map(str::to_owned),
             graph: Some(permit.graph.iri.clone()),
-            source: rule.map(|rule| Source { rule: origins.name_of(rule), ..version.at(rule.line) }),
+            source: rule.map(|rule| Source { rule: rule.name.clone(), ..version.at(&rule.span) }),
             ..self
         }
     }
@@ -97,10 +98,9 @@ impl<'a> Version<'a> {
         Self { side, setup, contents: rights_by_group::contents(&access), access }
     }
 
-    pub fn at(&self, line: usize) -> Source {
-        let located = self.setup.origins.files.locate(line);
-        let (file, line) = located.map_or((None, line), |(file, line)| (Some(file.to_owned()), line));
-        Source { side: self.side, rule: None, file, line }
+    pub fn at(&self, span: &Span) -> Source {
+        let file = (span.file() != self.setup.origins.source.file()).then(|| span.file().to_owned());
+        Source { side: self.side, rule: None, file, line: span.line().unwrap_or_default() }
     }
 }
 

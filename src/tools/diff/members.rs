@@ -28,9 +28,11 @@ pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
             continue;
         }
         let version = if now.is_some() { new } else { old };
-        let line = version.setup.origins.group_lines.get(group);
+        let written = version.setup.origins.groups.get(group);
         let found = of_group(group, was, now, &mut work);
-        changes.extend(found.into_iter().map(|it| Change { source: line.map(|line| version.at(*line)), ..it }));
+        changes.extend(
+            found.into_iter().map(|it| Change { source: written.map(|group| version.at(&group.origin.span)), ..it }),
+        );
     }
     changes
 }

@@ -18,7 +18,7 @@ pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
                 Some(_) => format!("code that is not compared {verb}: {}", name(&skipped.outline)),
                 None => format!("what {} loads is not compared, and may define access", name(&skipped.outline)),
             };
-            Change { source: Some(version.at(skipped.line)), ..Change::new(Effect::Unknown, "code", summary) }
+            Change { source: Some(version.at(&skipped.span)), ..Change::new(Effect::Unknown, "code", summary) }
         }));
     }
     if changes.is_empty() && before != after {

@@ -1,11 +1,9 @@
 use proptest::prelude::*;
 
-use super::{import, setup};
+use super::import;
 use crate::access::Access;
-use crate::compiler::Outcome;
-use crate::diagnostic::Severity;
+use crate::diagnostic::{Report, Source};
 use crate::model::Acl;
-use crate::policy::lisp::Sources;
 use crate::testing::{awkward_text, compiled, random_policy, seeded, spec};
 
 /// Every pair of writers of which the first could take a write from the second.
@@ -27,18 +25,10 @@ fn sorted(mut acl: Acl) -> Acl {
     acl
 }
 
-fn alone(config: &str) -> Sources<'static> {
-    Sources::new("config.lisp".to_owned(), config.to_owned(), &|_| None)
-}
-
 fn imported(config: &str) -> Acl {
-    let imported = import(alone(config), "test", &[], None);
-    assert!(imported.outcome.compiled.is_some(), "{:#?}\n{config}", imported.outcome.findings);
-    compiled(&imported.spec).acl
-}
-
-fn has_errors(outcome: &Outcome) -> bool {
-    outcome.findings.iter().any(|finding| finding.severity() == Severity::Error)
+    let mut report = Report::default();
+    let spec = import(&Source::new("", config), &|_| None, "test", &mut report);
+    compiled(&spec.unwrap_or_else(|| panic!("{report:#?}\n{config}"))).setup.acl
 }
 
 proptest! {
@@ -48,8 +38,8 @@ proptest! {
     fn importing_a_compiled_policy_gives_its_acl_back(policy in random_policy()) {
         let original = compiled(&spec(policy.text()));
         let again = imported(&original.config.text);
-        prop_assert_eq!(precedence(&again), precedence(&original.acl));
-        prop_assert_eq!(sorted(again), sorted(original.acl));
+        prop_assert_eq!(precedence(&again), precedence(&original.setup.acl));
+        prop_assert_eq!(sorted(again), sorted(original.setup.acl));
     }
 
     #[test]
@@ -71,10 +61,9 @@ proptest! {
         let mut damaged = compiled(&spec(policy.text())).config.text;
         let start = at.index(damaged.len() - cut);
         damaged.replace_range(start..start + cut, &text);
-        let (loaded, outcome) = setup(alone(&damaged), &[]);
-        prop_assert_eq!(loaded.is_none(), has_errors(&outcome));
-        let outcome = import(alone(&damaged), "test", &[], None).outcome;
-        prop_assert_eq!(outcome.compiled.is_none(), has_errors(&outcome));
+        let (source, [mut of_reading, mut of_import]) = (Source::new("", damaged), <[Report; 2]>::default());
+        prop_assert_eq!(crate::compiler::lisp::read(&source, &|_| None, &mut of_reading).is_none(), of_reading.has_errors());
+        prop_assert_eq!(import(&source, &|_| None, "test", &mut of_import).is_none(), of_import.has_errors());
     }
 
     #[test]

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use super::names::{Prefixes, long_string, string};
 use super::orders::Orders;
-use crate::model::{Direction, Graph, Group, Members, Predicates, Right, Rights};
+use crate::model::{Direction, Graph, Group, Members, Predicates, Rights};
 use crate::policy::lisp::Loaded;
 use crate::policy::lisp::comments::{Comments, Owner};
 use crate::policy::lisp::unique_names::Unique;
@@ -16,13 +16,10 @@ use crate::syntax::rdf::{Node, split_iri};
 
 const WIDTH: usize = 80;
 
-/// For each line of the policy where that changes, the line of the config that it comes from.
-pub type Origins = BTreeMap<usize, Option<usize>>;
-
-pub fn write(loaded: &Loaded, comments: Comments, name: &str) -> (String, Origins) {
+pub fn write(loaded: &Loaded, comments: Comments, name: &str) -> String {
     let acl = &loaded.setup.acl;
     let (prefixes, unique) = (Prefixes::new(&loaded.prefixes), Unique::default());
-    let mut writer = Writer { loaded, prefixes, unique, comments, pieces: Vec::new() };
+    let mut writer = Writer { prefixes, unique, comments, text: String::new() };
     let policy = writer.unique.resource("policy");
     let graphs: BTreeMap<_, _> =
         acl.graphs.keys().map(|it| (it.as_str(), writer.unique.resource_of_kind(it, "graph"))).collect();
@@ -40,7 +37,7 @@ pub fn write(loaded: &Loaded, comments: Comments, name: &str) -> (String, Origin
     for ((name, graph), collection) in acl.graphs.iter().zip(graphs.values()) {
         writer.collection(name, graph, collection);
     }
-    let (set, others) = (writer.prefixes.term(vocab::SET), std::mem::take(&mut writer.pieces));
+    let (set, others) = (writer.prefixes.term(vocab::SET), std::mem::take(&mut writer.text));
     writer.describe(
         Value::from(policy),
         &[set],
@@ -49,13 +46,7 @@ pub fn write(loaded: &Loaded, comments: Comments, name: &str) -> (String, Origin
 
     let mut text = heading(writer.comments.rest());
     text += &format!("{}@prefix : <urn:policy:{name}#> .\n", writer.prefixes.declarations());
-    let (mut origins, mut line) = (Origins::new(), 1 + text.lines().count());
-    for (piece, origin) in writer.pieces.into_iter().chain(others) {
-        origins.insert(line, origin);
-        line += piece.matches('\n').count();
-        text += &piece;
-    }
-    (text, origins)
+    text + &writer.text + &others
 }
 
 /// Comments for the top of a policy.
@@ -63,25 +54,22 @@ pub fn heading(comments: Vec<String>) -> String {
     if comments.is_empty() { String::new() } else { comments.join("\n") + "\n\n" }
 }
 
-struct Writer<'l> {
-    loaded: &'l Loaded,
+struct Writer {
     prefixes: Prefixes,
     unique: Unique,
     comments: Comments,
-    /// Whole lines, each piece with the line of the config that it comes from.
-    pieces: Vec<(String, Option<usize>)>,
+    text: String,
 }
 
-/// A term, with the comments that go above it and the config's line for it.
+/// A term, with the comments that go above it.
 struct Value {
     text: String,
     comments: Vec<String>,
-    origin: Option<usize>,
 }
 
 impl From<String> for Value {
     fn from(text: String) -> Self {
-        Self { text, comments: Vec::new(), origin: None }
+        Self { text, comments: Vec::new() }
     }
 }
 
@@ -99,31 +87,28 @@ fn all(texts: impl IntoIterator<Item = impl ToString>) -> Vec<Value> {
     texts.into_iter().map(|text| text.to_string().into()).collect()
 }
 
-impl Writer<'_> {
-    fn owned(&mut self, text: String, owner: &Owner, origin: Option<&usize>) -> Value {
-        Value { text, comments: self.comments.take(owner), origin: origin.copied() }
+impl Writer {
+    fn owned(&mut self, text: String, owner: &Owner) -> Value {
+        Value { text, comments: self.comments.take(owner) }
     }
 
     fn describe(&mut self, subject: Value, types: &[String], mut statements: Statements) {
         statements.retain(|(_, values)| !values.is_empty());
         let end = |position: usize| if position == statements.len() { " ." } else { " ;" };
-        self.pieces
-            .push((format!("\n{}", subject.lines("", &format!(" a {}{}", types.join(", "), end(0)))), subject.origin));
+        self.text += &format!("\n{}", subject.lines("", &format!(" a {}{}", types.join(", "), end(0))));
         for (position, (predicate, values)) in statements.iter().enumerate() {
             let (term, end) = (self.prefixes.term(*predicate), end(position + 1));
             let one_line =
                 format!("  {term} {}", values.iter().map(|it| it.text.as_str()).collect::<Vec<_>>().join(", "));
             // One class a line, so that adding one changes little in Git.
             let fits = values.len() == 1 || (one_line.len() <= WIDTH && *predicate != vocab::TARGET_CLASS);
-            let origin = |value: Option<&Value>| value.and_then(|value| value.origin).or(subject.origin);
             if fits && values.iter().all(|value| value.comments.is_empty()) {
-                self.pieces.push((format!("{one_line}{end}\n"), origin(values.first())));
+                self.text += &format!("{one_line}{end}\n");
                 continue;
             }
-            self.pieces.push((format!("  {term}\n"), origin(values.first())));
+            self.text += &format!("  {term}\n");
             for (number, value) in (1..).zip(values) {
-                self.pieces
-                    .push((value.lines("    ", if number == values.len() { end } else { "," }), origin(Some(value))));
+                self.text += &value.lines("    ", if number == values.len() { end } else { "," });
             }
         }
     }
@@ -157,8 +142,7 @@ impl Writer<'_> {
             statements.push((vocab::DEFINED_BY, all(queries.iter().map(|query| long_string(query)))));
         }
         let class = self.prefixes.term(vocab::PARTY_COLLECTION);
-        let origin = self.loaded.setup.origins.group_lines.get(&group.name);
-        let described = self.owned(subject.clone(), &Owner::Group(group.name.clone()), origin);
+        let described = self.owned(subject.clone(), &Owner::Group(group.name.clone()));
         self.describe(described, &[class], statements);
         subject
     }
@@ -198,16 +182,7 @@ impl Writer<'_> {
                 .iter()
                 .map(|target| Owner::Grant(group.name.clone(), (*target).to_owned(), scopes.first().cloned()));
             let comments = owners.flat_map(|owner| self.comments.take(&owner)).collect();
-            let right = if rights.writes() { Right::Write } else { Right::Read };
-            let scope = scopes.first().map(String::as_str);
-            let rule = targets
-                .first()
-                .and_then(|graph| self.loaded.setup.origins.first_rule(&group.name, graph, scope, right));
-            self.describe(
-                Value { text: subject.clone(), comments, origin: rule.map(|rule| rule.line) },
-                &[class],
-                statements,
-            );
+            self.describe(Value { text: subject.clone(), comments }, &[class], statements);
             subjects.push(subject);
         }
         subjects
@@ -223,8 +198,7 @@ impl Writer<'_> {
             (vocab::GENERATE_SPARQL, all((!graph.sparql).then_some(false))),
         ];
         let class = self.prefixes.term(vocab::ASSET_COLLECTION);
-        let (loaded, owner) = (self.loaded, Owner::Graph(name.to_owned()));
-        let described = self.owned(subject.to_owned(), &owner, loaded.graph_lines.get(name));
+        let described = self.owned(subject.to_owned(), &Owner::Graph(name.to_owned()));
         self.describe(described, &[class], statements);
 
         for ((is_closed, paths), classes) in self.assets(graph) {
@@ -232,14 +206,12 @@ impl Writer<'_> {
             let asset = self.unique.resource(&format!("{} {what}", crate::diagnostic::text::start(name, 200)));
             let class_value = |class: &Option<&str>| {
                 let (text, class) = (self.or_all(*class), class.map(str::to_owned));
-                let origin = loaded.class_lines.get(name).and_then(|lines| lines.get(&class));
-                self.owned(text, &Owner::Class(name.to_owned(), class), origin)
+                self.owned(text, &Owner::Class(name.to_owned(), class))
             };
             let classes: Vec<_> = classes.iter().map(class_value).collect();
-            let asset = Value { origin: classes.first().and_then(|class| class.origin), ..asset.into() };
             let types = [ODRL.to_owned() + "Asset", SH.to_owned() + "NodeShape"].map(|iri| self.prefixes.iri(&iri));
             self.describe(
-                asset,
+                asset.into(),
                 &types,
                 vec![
                     (vocab::PART_OF, all([subject])),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::access::request::Held;
 use crate::diagnostic::text::quoted;
-use crate::diagnostic::{Code, Diagnostic, Place, Report};
+use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::model::policy::Setup;
 use crate::tools::can::{Answer, Caller};
 
@@ -22,32 +22,25 @@ impl Coverage {
 
     pub(super) fn add_allowed(&mut self, answer: &Answer, setup: &Setup) {
         for Held { permit, .. } in answer.deciding() {
-            self.rules.extend(setup.origins.positions(
-                permit.group_name(),
-                permit.graph_name(),
-                permit.scope,
-                answer.right(),
-            ));
+            self.rules.extend(permit.rules(answer.right(), &setup.origins).map(|(position, _)| position));
         }
     }
 
-    /// Placed in the policy's file.
     pub fn untested(&self, Setup { acl, origins, .. }: &Setup) -> Report {
         let mut report = Report::default();
         for group in acl.groups.iter().filter(|group| !self.groups.contains(&group.name)) {
-            let place = origins.group_lines.get(&group.name).map_or(Place::Whole, |line| Place::line(*line));
+            let span = origins.groups.get(&group.name).map_or(origins.source.whole(), |it| it.origin.span.clone());
             report.add(Diagnostic::new(
                 Code::Untested,
-                place,
+                &span,
                 format!("no test has a caller in {}", quoted(&group.name)),
             ));
         }
         for (_, rule) in origins.rules.iter().enumerate().filter(|(position, _)| !self.rules.contains(position)) {
-            let name = origins.name_of(rule).unwrap_or("this rule".to_owned());
             report.add(Diagnostic::new(
                 Code::Untested,
-                Place::line(rule.line),
-                format!("no test is allowed by {name}"),
+                &rule.span,
+                format!("no test is allowed by {}", rule.origin().name),
             ));
         }
         report

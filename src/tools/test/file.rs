@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Deserializer};
 
-use crate::diagnostic::{Code, Diagnostic, Place, typos};
-use crate::syntax::yaml;
-use crate::syntax::yaml::positions::Positions;
+use crate::diagnostic::{Code, Diagnostic, Source, Span, typos};
+use crate::syntax::yaml::{self, Fields};
 use crate::tools::can::Action;
 
 #[derive(Deserialize)]
@@ -66,34 +65,35 @@ impl RequestTest {
 
 pub struct TestFile {
     pub tests: Tests,
-    pub positions: Positions,
+    pub fields: Fields,
 }
 
-pub fn invalid(line: usize, message: impl AsRef<str>) -> Diagnostic {
-    Diagnostic::new(Code::InvalidTest, Place::line(line), message)
+pub fn invalid(span: &Span, message: impl AsRef<str>) -> Diagnostic {
+    Diagnostic::new(Code::InvalidTest, span, message)
 }
 
 impl TestFile {
-    pub fn read(text: &str) -> Result<Self, Box<Diagnostic>> {
-        let positions = yaml::positions::scan(text)?;
-        let (documents, error) = yaml::documents(text, &mut yaml::Size::default());
+    pub fn read(source: &Source) -> Result<Self, Box<Diagnostic>> {
+        let fields = yaml::scan(source)?;
+        let (documents, error) = yaml::documents(source, &mut yaml::Size::default());
         error.map_or(Ok(()), Err)?;
-        let mut written = documents.into_iter().zip(positions).filter(|(document, _)| !document.is_null());
-        let (document, positions) = written.next().ok_or_else(|| invalid(1, "the file has no test"))?;
+        let mut written = documents.into_iter().zip(fields).filter(|(document, _)| !document.is_null());
+        let (document, fields) =
+            written.next().ok_or_else(|| invalid(&source.rest_of_line(1, 0), "the file has no test"))?;
         if let Some((_, second)) = written.next() {
-            return Err(invalid(second.line(""), "a test file has one YAML document")
+            return Err(invalid(&second.span(""), "a test file has one YAML document")
                 .help("give this one a file of its own")
                 .into());
         }
         let tests: Tests = serde_path_to_error::deserialize(document).map_err(|error| {
             let (path, cause) = (error.path().to_string(), error.inner().to_string());
-            invalid(positions.line(&path), format!("{path}: {cause}").trim_start_matches(".: "))
+            invalid(&fields.span(&path), format!("{path}: {cause}").trim_start_matches(".: "))
                 .suggest(likely_field(&cause))
         })?;
         if tests.callers.is_empty() {
-            return Err(invalid(positions.line("callers"), "the file has no test").into());
+            return Err(invalid(&fields.span("callers"), "the file has no test").into());
         }
-        Ok(Self { tests, positions })
+        Ok(Self { tests, fields })
     }
 }
 

@@ -14,7 +14,7 @@ use super::render::document::{abbreviated, plain};
 use crate::access::Access;
 use crate::diagnostic::budget::Budget;
 use crate::diagnostic::text::{self, quoted};
-use crate::diagnostic::{Code, Diagnostic, Place, Report};
+use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::model::policy::Setup;
 
 /// Of expectations: each request, and each list of groups.
@@ -36,7 +36,7 @@ pub struct Progress {
 pub fn run(file: &TestFile, setup: &Setup, coverage: &mut Coverage, progress: &mut Progress) -> Result<Report, String> {
     let data = match Data::read(&file.tests.data, &setup.origins.prefixes) {
         Ok(data) => data,
-        Err(problem) => return Ok(invalid(file.positions.line("data"), format!("the data {problem}")).into()),
+        Err(problem) => return Ok(invalid(&file.fields.span("data"), format!("the data {problem}")).into()),
     };
     let (access, allowed) = (Access::new(&setup.acl), progress.allowed.clone());
     let mut run =
@@ -66,14 +66,16 @@ struct Failure {
 impl Run<'_> {
     /// Counts and reports the outcome of the expectation at `path`.
     fn record(&mut self, path: &str, outcome: Result<Option<Failure>, Unanswered>) -> Result<(), String> {
-        let line = self.file.positions.line(path);
+        let span = &self.file.fields.span(path);
         let diagnostic = match outcome {
             Ok(None) => None,
             Ok(Some(Failure { message, reason })) => {
-                Some(Diagnostic::new(Code::FailedTest, Place::line(line), message).effect(reason))
+                Some(Diagnostic::new(Code::FailedTest, span, message).effect(reason))
             }
-            Err(Unanswered::Invalid(problem)) => Some(invalid(line, problem)),
-            Err(Unanswered::Limit(excess)) => return Err(format!("line {line}: {excess}")),
+            Err(Unanswered::Invalid(problem)) => Some(invalid(span, problem)),
+            Err(Unanswered::Limit(excess)) => {
+                return Err(format!("line {}: {excess}", span.line().unwrap_or_default()));
+            }
         };
         match diagnostic {
             Some(diagnostic) => {
@@ -139,7 +141,7 @@ impl Run<'_> {
     }
 
     fn doubt(&mut self, path: &str, message: String) {
-        self.report.add(Diagnostic::new(Code::WeakTest, Place::line(self.file.positions.line(path)), message));
+        self.report.add(Diagnostic::new(Code::WeakTest, &self.file.fields.span(path), message));
     }
 
     fn doubt_caller(&mut self, path: &str, test: &CallerTest) {

@@ -32,7 +32,7 @@ struct Output<'a> {
 
 impl Output<'_> {
     fn unsupported(&self, what: &str) -> Stop {
-        Stop::Unsupported { line: self.control.line, what: format!("{what} in a format string") }
+        Stop::Unsupported { span: self.control.span.clone(), what: format!("{what} in a format string") }
     }
 
     /// Up to the `~}` that ends this depth.

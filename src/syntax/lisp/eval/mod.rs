@@ -14,7 +14,7 @@ pub use variables::{Global, Variables};
 
 use super::read::{Form, Value};
 use crate::diagnostic::budget::Budget;
-use crate::diagnostic::limits;
+use crate::diagnostic::{Span, limits};
 
 /// What evaluating a form costs, in the bytes of the budget.
 const STEP: usize = 32;
@@ -27,20 +27,20 @@ const BUILT_IN: [&str; 10] =
 #[derive(Clone, Debug, PartialEq)]
 pub enum Stop {
     /// It may well have one in Lisp.
-    Unsupported { line: usize, what: String },
+    Unsupported { span: Span, what: String },
     /// It is an error in Lisp too.
-    Invalid { line: usize, problem: String },
+    Invalid { span: Span, problem: String },
     /// The budget of steps, size or depth.
     Spent,
 }
 
 impl Stop {
     pub fn unsupported(form: &Form) -> Self {
-        Self::Unsupported { line: form.line, what: form.outline() }
+        Self::Unsupported { span: form.span.clone(), what: form.outline() }
     }
 
     fn invalid(form: &Form, problem: &str) -> Self {
-        Self::Invalid { line: form.line, problem: format!("{} {problem}", form.outline()) }
+        Self::Invalid { span: form.span.clone(), problem: format!("{} {problem}", form.outline()) }
     }
 }
 
@@ -138,7 +138,7 @@ impl Evaluator {
     }
 
     fn compute(&mut self, form: &Form) -> Result<Form, Stop> {
-        let list = |items| Form { line: form.line, value: Value::List(items) };
+        let list = |items| form.with(Value::List(items));
         match (&form.value, form.call()) {
             (Value::Other(mark, template), _) if mark == "`" => self.fill(template.first().unwrap_or(form)),
             (Value::Symbol { .. }, _) if Variables::name_of(form).is_some() => self.variables.value(form),
@@ -150,20 +150,19 @@ impl Evaluator {
             (_, Some(("APPEND", lists))) => joined_lists(&self.values(lists)?).map(list),
             (_, Some(("CONCATENATE", [kind, parts @ ..]))) => match (self.value(kind)?.symbol(), self.values(parts)?) {
                 (Some("LIST"), parts) => joined_lists(&parts).map(list),
-                (Some("STRING"), parts) => Ok(Form { line: form.line, value: Value::String(joined_strings(&parts)?) }),
+                (Some("STRING"), parts) => Ok(form.with(Value::String(joined_strings(&parts)?))),
                 _ => Err(Stop::unsupported(form)),
             },
             (_, Some(("FORMAT", [destination, control, arguments @ ..]))) if destination.items() == Some(&[]) => {
                 let (control, arguments) = (self.value(control)?, self.values(arguments)?);
-                Ok(Form {
-                    line: control.line,
-                    value: Value::String(format::format(&control, &arguments, &mut self.budget)?),
-                })
+                Ok(form.with(Value::String(format::format(&control, &arguments, &mut self.budget)?)))
             }
             (_, Some(_)) => {
                 let block = self.block(form).unwrap_or_else(|| Err(Stop::unsupported(form)))?;
                 let last = self.run(&block)?;
-                Ok(last.filter(|_| !matches!(form.call(), Some(("DOLIST", _)))).unwrap_or(Form::nil(form.line)))
+                Ok(last
+                    .filter(|_| !matches!(form.call(), Some(("DOLIST", _))))
+                    .unwrap_or(form.with(Value::List(Vec::new()))))
             }
             (Value::Other(..), _) => Err(Stop::unsupported(form)),
             (Value::List(items), _) if !items.is_empty() => Err(Stop::unsupported(form)),
@@ -197,7 +196,7 @@ impl Evaluator {
             }
             ("DOLIST", [head, ..]) => self.rounds(head).map(|rounds| own(rounds, 2)),
             ("EVAL", [code]) => self.value(code).map(|code| {
-                let source = Rc::new(Form { line: form.line, value: Value::List(vec![code]) });
+                let source = Rc::new(form.with(Value::List(vec![code])));
                 Block { hides_locals: true, rounds: vec![Vec::new()], source, body_start: 0 }
             }),
             (name, arguments) => {
@@ -235,7 +234,7 @@ impl Evaluator {
         let (mark, mut bound) = (self.variables.bind(Vec::new(), false), Vec::new());
         let result = written.iter().try_for_each(|binding| {
             let pair = match binding.list().unwrap_or(std::slice::from_ref(binding)) {
-                [name] => (self.name_to_bind(name)?, Form::nil(name.line)),
+                [name] => (self.name_to_bind(name)?, name.with(Value::List(Vec::new()))),
                 [name, value] => (self.name_to_bind(name)?, self.value(value)?),
                 _ => return Err(Stop::invalid(binding, "should be a variable and its value")),
             };
@@ -277,7 +276,7 @@ impl Evaluator {
         });
         let filled: Result<Vec<_>, _> = filled.collect();
         self.depth -= 1;
-        Ok(Form { line: template.line, value: Value::List(filled?.into_iter().flatten().collect()) })
+        Ok(template.with(Value::List(filled?.into_iter().flatten().collect())))
     }
 }
 
@@ -290,8 +289,10 @@ fn first_other(form: &Form) -> Option<&Form> {
 
 /// Lisp also takes a string for a list of characters, and anything as the last argument of `append`.
 fn joined_lists(lists: &[Form]) -> Result<Vec<Form>, Stop> {
-    let no_list =
-        |it: &Form| Stop::Unsupported { line: it.line, what: format!("{} in the place of a list", it.outline()) };
+    let no_list = |it: &Form| Stop::Unsupported {
+        span: it.span.clone(),
+        what: format!("{} in the place of a list", it.outline()),
+    };
     Ok(lists.iter().map(|list| list.items().ok_or_else(|| no_list(list))).collect::<Result<Vec<_>, _>>()?.concat())
 }
 

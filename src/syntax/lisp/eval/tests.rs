@@ -7,8 +7,7 @@ use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
 use super::*;
-use crate::syntax::lisp::read::read;
-use crate::testing::{fragments, seeded};
+use crate::testing::{fragments, lisp_forms, seeded};
 
 const DEFINITIONS: &str = r#"(defvar *g* '("g" "h"))
 (defun pair (x y) "Both." (list x y))
@@ -21,13 +20,13 @@ const DEFINITIONS: &str = r#"(defvar *g* '("g" "h"))
 
 fn evaluate(code: &str) -> Result<String, Stop> {
     let mut evaluator = Evaluator::new(1 << 20);
-    for form in read(DEFINITIONS).unwrap() {
+    for form in lisp_forms(DEFINITIONS) {
         let (operator, [name, value, ..]) = form.call().unwrap() else { unreachable!() };
         if operator == "DEFVAR" {
             let global = Global {
                 value: evaluator.value(value).ok(),
                 source: String::new(),
-                line: 1,
+                span: form.span.clone(),
                 is_used: false,
                 is_declared: true,
             };
@@ -36,7 +35,7 @@ fn evaluate(code: &str) -> Result<String, Stop> {
             evaluator.define(name.symbol().unwrap(), &form);
         }
     }
-    evaluator.value(&read(code).unwrap()[0]).map(|value| printed(&value))
+    evaluator.value(&lisp_forms(code)[0]).map(|value| printed(&value))
 }
 
 /// As `prin1` does, on one line.

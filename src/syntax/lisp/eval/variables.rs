@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Stop;
+use crate::diagnostic::Span;
 use crate::syntax::lisp::read::Form;
 
 pub struct Global {
@@ -10,7 +11,7 @@ pub struct Global {
     pub value: Option<Form>,
     /// The form that last set it, in a few words.
     pub source: String,
-    pub line: usize,
+    pub span: Span,
     pub is_used: bool,
     /// By `defvar` or the like. One that was only set is not special.
     pub is_declared: bool,
@@ -52,7 +53,10 @@ impl Variables {
             None => !name.starts_with('*') && name != "CURRENT-SCOPE",
         };
         if !is_clear {
-            return Err(Stop::Unsupported { line: at.line, what: format!("a binding of {}", name.to_lowercase()) });
+            return Err(Stop::Unsupported {
+                span: at.span.clone(),
+                what: format!("a binding of {}", name.to_lowercase()),
+            });
         }
         Ok(name.to_owned())
     }
@@ -83,11 +87,11 @@ impl Variables {
         let name = symbol.symbol().unwrap_or_default();
         let source = self.globals.get_mut(name).map(|global| {
             global.is_used = true;
-            (global.line, global.source.clone())
+            (global.span.clone(), global.source.clone())
         });
         match (self.slot(name), source) {
             (Some(Some(value)), _) => Ok(value.clone()),
-            (Some(None), Some((line, source))) => Err(Stop::Unsupported { line, what: source }),
+            (Some(None), Some((span, source))) => Err(Stop::Unsupported { span, what: source }),
             // Lisp reads what is not quite a number as a symbol.
             (None, _) if name.starts_with(|first: char| first.is_ascii_digit()) => {
                 Err(Stop::invalid(symbol, "is not a number"))
