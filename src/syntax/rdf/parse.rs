@@ -262,6 +262,12 @@ mod tests {
     }
 
     #[test]
+    fn a_name_with_an_escape_is_whole_at_the_end_of_the_text() {
+        let graph = parse(&Source::new("", r"@prefix : <a:> . :s :p :o\-1."), &mut Report::default()).unwrap();
+        assert_eq!(graph.iri(graph.triples()[0].object), Some("a:o-1"));
+    }
+
+    #[test]
     fn a_usual_policy_takes_the_quick_pass() {
         assert!(
             parse_quickly(
