@@ -15,8 +15,6 @@ use crate::syntax::rdf::Prefixes;
 use crate::tools::render::document::{Block, Document, iri, name, plain};
 use crate::tools::render::phrases::{class, graph_of, with_scope};
 
-const DID_YOU_MEAN: &str = "; did you mean";
-
 /// As `--group` takes them.
 pub fn groups_in_words<'m>(groups: impl IntoIterator<Item = &'m Membership>) -> String {
     let written = |it: &Membership| match it.values.as_slice() {
@@ -94,31 +92,42 @@ fn no(miss: &Miss, answer: &Answer, triple: Option<&Triple>, setup: &Setup) -> (
 }
 
 fn no_rule(answer: &Answer, triple: Option<&Triple>, setup: &Setup) -> String {
-    let graphs = setup.acl.graphs.values();
-    let (says, asked, known): (_, Vec<&str>, BTreeSet<&str>) = match (triple, answer.question) {
+    let says = match (triple, answer.question) {
         (Some(triple), _) => {
-            let classes: Vec<_> = answer.types.of(&triple.subject).take(10).collect();
-            let says =
-                format!("write {} of a {}", iri(&triple.predicate), text::some_of(classes.iter().map(|it| iri(it))));
-            (says, classes, graphs.flat_map(|graph| &graph.shapes).filter_map(|it| it.class.as_deref()).collect())
+            format!(
+                "write {} of a {}",
+                iri(&triple.predicate),
+                text::some_of(answer.types.of(&triple.subject).map(iri))
+            )
+        }
+        (_, Question::Read(Some(Target::Iri(graph)))) => format!("read {}", iri(graph)),
+        (_, Question::Read(Some(Target::Collection(graph)))) => format!("read {}", name(graph)),
+        _ => "read".to_owned(),
+    };
+    let hint = likely_meant(answer, triple, setup).map(|it| format!("; did you mean {}?", iri(it)));
+    format!("no rule lets anyone {says}{}", hint.unwrap_or_default())
+}
+
+/// The policy's class or graph of which the question has a slip.
+fn likely_meant<'s>(answer: &Answer, triple: Option<&Triple>, setup: &'s Setup) -> Option<&'s str> {
+    const CLASSES_TRIED: usize = 10;
+    let graphs = setup.acl.graphs.values();
+    let (asked, known): (Vec<&str>, BTreeSet<&str>) = match (triple, answer.question) {
+        (Some(triple), _) => {
+            let classes = answer.types.of(&triple.subject).take(CLASSES_TRIED).collect();
+            (classes, graphs.flat_map(|graph| &graph.shapes).filter_map(|it| it.class.as_deref()).collect())
         }
         (_, Question::Read(Some(Target::Iri(graph)))) => {
-            (format!("read {}", iri(graph)), vec![graph.as_str()], graphs.map(|graph| graph.iri.as_str()).collect())
+            (vec![graph], graphs.map(|graph| graph.iri.as_str()).collect())
         }
-        (_, Question::Read(Some(Target::Collection(graph)))) => {
-            return format!("no rule lets anyone read {}", name(graph));
-        }
-        _ => return "no rule lets anyone read".to_owned(),
+        _ => return None,
     };
-    let mut unknown = asked.iter().filter(|it| !known.contains(**it));
-    let likely = unknown.find_map(|it| typos::closest(it, known.iter().copied()));
-    format!("no rule lets anyone {says}{}", likely.map(|it| format!("{DID_YOU_MEAN} {}?", iri(it))).unwrap_or_default())
+    asked.iter().filter(|it| !known.contains(**it)).find_map(|it| typos::closest(it, known.iter().copied()))
 }
 
 /// Why a no may come from a slip in the question, and not from the rules.
 pub fn doubt(answer: &Answer, setup: &Setup) -> Option<String> {
-    let is_slip = |part: &Part| part.miss == Some("unknown-type") || part.reason.contains(DID_YOU_MEAN);
-    parts(answer, setup).into_iter().find(is_slip).map(|part| part.reason)
+    parts(answer, setup).into_iter().find(|part| part.may_be_slip).map(|part| part.reason)
 }
 
 /// One triple of a write, or one graph of a read, with its ground.
@@ -126,6 +135,7 @@ struct Part<'a> {
     triple: Option<(&'a Triple, Option<&'a str>)>,
     held: Option<&'a Held<'a>>,
     miss: Option<&'static str>,
+    may_be_slip: bool,
     reason: String,
 }
 
@@ -146,10 +156,21 @@ fn parts<'a>(answer: &'a Answer<'a>, setup: &Setup) -> Vec<Part<'a>> {
     let part = |(position, ground): (usize, &'a Result<Held, Miss>)| {
         let triple = triple_at(position);
         match ground {
-            Ok(held) => Part { triple, held: Some(held), miss: None, reason: yes(held, answer.right(), setup) },
+            Ok(held) => Part {
+                triple,
+                held: Some(held),
+                miss: None,
+                may_be_slip: false,
+                reason: yes(held, answer.right(), setup),
+            },
             Err(miss) => {
-                let (kind, reason) = no(miss, answer, triple.map(|(triple, _)| triple), setup);
-                Part { triple, held: None, miss: Some(kind), reason }
+                let asked = triple.map(|(triple, _)| triple);
+                let (kind, reason) = no(miss, answer, asked, setup);
+                let may_be_slip = match miss {
+                    Miss::NoRule => likely_meant(answer, asked, setup).is_some(),
+                    _ => matches!(miss, Miss::UnknownType),
+                };
+                Part { triple, held: None, miss: Some(kind), may_be_slip, reason }
             }
         }
     };

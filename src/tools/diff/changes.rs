@@ -23,6 +23,34 @@ pub enum Effect {
     Other,
 }
 
+/// What changes. Its name is part of the JSON.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    Group,
+    Members,
+    Parameters,
+    Joining,
+    Read,
+    Write,
+    WriteOrder,
+    Assets,
+    GraphOptions,
+    Guarantee,
+    Setting,
+    #[default]
+    Code,
+}
+
+impl From<Right> for Kind {
+    fn from(right: Right) -> Self {
+        match right {
+            Right::Read => Self::Read,
+            Right::Write => Self::Write,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Side {
     Old,
@@ -42,7 +70,7 @@ pub struct Source {
 #[derive(Debug, Default)]
 pub struct Change {
     pub effect: Effect,
-    pub kind: &'static str,
+    pub kind: Kind,
     pub summary: String,
     /// The start of the summary that says who, if several changes may share it.
     pub subject: Option<String>,
@@ -57,12 +85,12 @@ pub struct Change {
 }
 
 impl Change {
-    pub fn new(effect: Effect, kind: &'static str, summary: String) -> Self {
+    pub fn new(effect: Effect, kind: Kind, summary: String) -> Self {
         Self { effect, kind, summary, ..Self::default() }
     }
 
     /// If the search for changes of this kind ran out of work, it takes a person to tell.
-    pub fn unfinished(kind: &'static str, work: &Budget) -> Option<Self> {
+    pub fn unfinished(kind: Kind, work: &Budget) -> Option<Self> {
         work.ran_out().map(|excess| Self::new(Effect::Unknown, kind, excess))
     }
 

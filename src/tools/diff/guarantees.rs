@@ -1,12 +1,13 @@
 //! Differences in `spec.guarantees`.
 
-use super::changes::{Change, Effect};
+use super::changes::{Change, Effect, Kind};
 use crate::model::Guarantee;
 use crate::tools::render::document::iri;
 
 pub fn changes(old: &[Guarantee], new: &[Guarantee]) -> Vec<Change> {
-    let change =
-        |effect, says: &str, it: &Guarantee| Change::new(effect, "guarantee", format!("{says}: {}", it.in_words(iri)));
+    let change = |effect, says: &str, it: &Guarantee| {
+        Change::new(effect, Kind::Guarantee, format!("{says}: {}", it.in_words(iri)))
+    };
     let follows_from = |all: &[Guarantee], one: &Guarantee| all.iter().any(|other| other.implies(one));
     let mut changes = Vec::new();
     let mut successors = Vec::new();

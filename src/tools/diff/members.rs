@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
 
-use super::changes::{Change, Effect, Version};
+use super::changes::{Change, Effect, Kind, Version};
 use crate::access::joining;
 use crate::diagnostic::budget::Budget;
 use crate::diagnostic::{limits, text};
@@ -58,25 +58,27 @@ fn of_group(
     let (before, after) = (queries(old, old_work), queries(new, new_work));
     let (old_queries, new_queries) = (only_in(&before, &after), only_in(&after, &before));
     let difference = match (old.map(|it| &it.members), new.map(|it| &it.members)) {
-        (None, Some(Members::Everyone)) => Some((Effect::Wider, "group", "is a new group, of everyone")),
-        (None, _) => Some((Effect::Wider, "group", "is a new group")),
-        (_, None) => Some((Effect::Narrower, "group", "is no longer a group")),
+        (None, Some(Members::Everyone)) => Some((Effect::Wider, Kind::Group, "is a new group, of everyone")),
+        (None, _) => Some((Effect::Wider, Kind::Group, "is a new group")),
+        (_, None) => Some((Effect::Narrower, Kind::Group, "is no longer a group")),
         (Some(Members::Query { .. }), Some(Members::Everyone)) => {
-            Some((Effect::Wider, "members", "is now everyone, with or without a session"))
+            Some((Effect::Wider, Kind::Members, "is now everyone, with or without a session"))
         }
         (Some(Members::Everyone), Some(Members::Query { .. })) => {
-            Some((Effect::Narrower, "members", "was everyone, and now has a query"))
+            Some((Effect::Narrower, Kind::Members, "was everyone, and now has a query"))
         }
         _ => match (old_queries.is_empty(), new_queries.is_empty()) {
             (true, true) => None,
-            (true, false) => Some((Effect::Wider, "members", "has a further query")),
-            (false, true) => Some((Effect::Narrower, "members", "has a query less")),
-            (false, false) => Some((Effect::Unknown, "members", "has a changed query")),
+            (true, false) => Some((Effect::Wider, Kind::Members, "has a further query")),
+            (false, true) => Some((Effect::Narrower, Kind::Members, "has a query less")),
+            (false, false) => Some((Effect::Unknown, Kind::Members, "has a changed query")),
         },
     };
-    let change = |(effect, kind, says): (Effect, &'static str, &str)| Change {
+    let change = |(effect, kind, says): (Effect, Kind, &str)| Change {
         group: Some(group.to_owned()),
-        details: new.filter(|_| kind != "group").map_or(Vec::new(), |new| vec![stakes(new), CACHED_GROUPS.to_owned()]),
+        details: new
+            .filter(|_| kind != Kind::Group)
+            .map_or(Vec::new(), |new| vec![stakes(new), CACHED_GROUPS.to_owned()]),
         ..Change::new(effect, kind, format!("{} {says}", name(group)))
     };
     let keeps_queries = new_queries.is_empty();
@@ -86,10 +88,10 @@ fn of_group(
     if old.members.parameters() != new.members.parameters() {
         let [before, after] = [old, new].map(|group| name(&graph_pattern("IRI", group)));
         let says = format!("has other parameters, so its graphs are {after}, not {before}");
-        changes.push(change((Effect::Unknown, "parameters", &says)));
+        changes.push(change((Effect::Unknown, Kind::Parameters, &says)));
     } else if keeps_queries && writes_by_value(new) && !before.keys().take(after.len()).eq(after.keys()) {
         let says = "runs another query first, so a member with several values may write to another of their graphs";
-        changes.push(change((Effect::Unknown, "write-order", says)));
+        changes.push(change((Effect::Unknown, Kind::WriteOrder, says)));
     }
     changes
 }
@@ -118,9 +120,9 @@ pub fn new_joiners(old: &Version, new: &Version) -> Vec<Change> {
         let Some(first) = further.peek().copied() else { continue };
         let summary = format!("{} may now be able to join {}", text::some_of(further.map(holder_of)), name(group));
         let how = format!("Its query sees triples that can be written to {}.", graph_of(first));
-        let change = Change::new(Effect::Unknown, "joining", summary).about(first, Right::Write, new);
+        let change = Change::new(Effect::Unknown, Kind::Joining, summary).about(first, Right::Write, new);
         changes.push(Change { group: Some(group.to_owned()), details: vec![how], ..change });
     }
-    changes.extend(Change::unfinished("joining", &work));
+    changes.extend(Change::unfinished(Kind::Joining, &work));
     changes
 }

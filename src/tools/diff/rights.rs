@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::changes::{Change, Effect, Version};
+use super::changes::{Change, Effect, Kind, Version};
 use crate::access::rights_by_group::{self, Contents, Surplus};
 use crate::access::{Permit, Place, Writable};
 use crate::diagnostic::{limits, text};
@@ -17,7 +17,8 @@ pub fn changes(old: &Version, new: &Version, lister: &mut Lister) -> Vec<Change>
         let surplus = rights_by_group::surplus(&with.access, &without.access, &mut work);
         let change = |effect, permit: &Permit, right: Right, what: String, details| {
             let who = holder_of(permit);
-            let change = Change::new(effect, right.verb(), format!("{who} {verb} {what}")).about(permit, right, with);
+            let change =
+                Change::new(effect, Kind::from(right), format!("{who} {verb} {what}")).about(permit, right, with);
             Change { subject: Some(who), details, ..change }
         };
         changes.extend(surplus.iter().map(|surplus| match surplus {
@@ -45,7 +46,7 @@ pub fn changes(old: &Version, new: &Version, lister: &mut Lister) -> Vec<Change>
             }
         }));
     }
-    changes.extend(Change::unfinished("write", &work));
+    changes.extend(Change::unfinished(Kind::Write, &work));
     changes
 }
 
@@ -88,7 +89,8 @@ pub fn unfelt_changes(old: &Version, new: &Version, so_far: &[Change], lister: &
     }
     let (before, mut changes, mut work) = (graphs_by_iri(old), Vec::new(), limits::COMPARING_WORK);
     for (graph, now) in graphs_by_iri(new) {
-        let Some(was) = before.get(graph).filter(|was| **was != now && !explained.contains(&("write", graph))) else {
+        let Some(was) = before.get(graph).filter(|was| **was != now && !explained.contains(&(Kind::Write, graph)))
+        else {
             continue;
         };
         let change = |kind, what: &str| {
@@ -97,7 +99,7 @@ pub fn unfelt_changes(old: &Version, new: &Version, so_far: &[Change], lister: &
         };
         let [had, has] = [was, &now].map(|graphs| Writable::of(graphs.values().copied()));
         if work.spend(had.work_against(&has) + has.work_against(&had)).is_none() {
-            changes.push(change("assets", "assets"));
+            changes.push(change(Kind::Assets, "assets"));
             continue;
         }
         let (added, removed) = (has.without(&had), had.without(&has));
@@ -106,12 +108,12 @@ pub fn unfelt_changes(old: &Version, new: &Version, so_far: &[Change], lister: &
         let readers = readers.get(graph).filter(|_| !removed.is_empty());
         details.extend(listed(readers.into_iter().flatten()).map(still_read));
         if !details.is_empty() {
-            changes.push(Change { details, ..change("assets", "assets") });
+            changes.push(Change { details, ..change(Kind::Assets, "assets") });
         }
         let switches =
             |graphs: &BTreeMap<_, &Graph>| BTreeSet::from_iter(graphs.values().map(|it| (it.delta, it.sparql)));
-        if switches(was) != switches(&now) && !explained.contains(&("graph-options", graph)) {
-            changes.push(change("graph-options", "generateDelta and generateSparql switches"));
+        if switches(was) != switches(&now) && !explained.contains(&(Kind::GraphOptions, graph)) {
+            changes.push(change(Kind::GraphOptions, "generateDelta and generateSparql switches"));
         }
     }
     changes

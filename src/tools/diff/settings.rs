@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use serde_json::{Map, Value, json};
 
-use super::changes::{Change, Effect};
+use super::changes::{Change, Effect, Kind};
 use crate::model::Server;
 use crate::tools::render::document::{iri, name};
 
@@ -46,7 +46,7 @@ fn in_words(value: &Value) -> String {
 
 fn change(field: &str, before: &Value, after: &Value) -> Change {
     let effect = if BEAR_ON_ACCESS.contains(&field) { Effect::Unknown } else { Effect::Other };
-    let setting = |says: &str| Change::new(effect, "setting", format!("the setting {} {says}", name(field)));
+    let setting = |says: &str| Change::new(effect, Kind::Setting, format!("the setting {} {says}", name(field)));
     let (Value::Array(before), Value::Array(after)) = (before, after) else {
         return setting(&format!("changes from {} to {}", in_words(before), in_words(after)));
     };

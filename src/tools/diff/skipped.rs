@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::changes::{Change, Effect, Version};
+use super::changes::{Change, Effect, Kind, Version};
 use crate::tools::render::document::name;
 
 pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
@@ -18,19 +18,19 @@ pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
                 Some(_) => format!("code that is not compared {verb}: {}", name(&skipped.outline)),
                 None => format!("what {} loads is not compared, and may define access", name(&skipped.outline)),
             };
-            Change { source: Some(version.at(&skipped.span)), ..Change::new(Effect::Unknown, "code", summary) }
+            Change { source: Some(version.at(&skipped.span)), ..Change::new(Effect::Unknown, Kind::Code, summary) }
         }));
     }
     if changes.is_empty() && before != after {
         changes.push(Change::new(
             Effect::Unknown,
-            "code",
+            Kind::Code,
             "code that is not compared runs in another order".to_owned(),
         ));
     }
     for (file, digest) in &new.setup.included {
         if old.setup.included.get(file).is_some_and(|earlier| earlier != digest) {
-            changes.push(Change::new(Effect::Unknown, "code", format!("the loaded file {} changes", name(file))));
+            changes.push(Change::new(Effect::Unknown, Kind::Code, format!("the loaded file {} changes", name(file))));
         }
     }
     changes

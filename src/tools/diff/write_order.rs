@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
-use super::changes::{Change, Effect, Version};
+use super::changes::{Change, Effect, Kind, Version};
 use crate::access::Permit;
 use crate::access::write_moves::{self, Cause, Losses, Move};
 use crate::diagnostic::limits;
@@ -14,9 +14,10 @@ use crate::tools::render::phrases::{Lister, class, graph_of, with_scope};
 
 fn losses<'a>(old: &Version<'a>, so_far: &'a [Change]) -> Losses<'a> {
     let may_narrow = |kind| so_far.iter().filter(move |it| it.kind == kind && it.effect != Effect::Wider);
-    let members: BTreeSet<_> = may_narrow("members").filter_map(|change| change.group.as_deref()).collect();
+    let members: BTreeSet<_> = may_narrow(Kind::Members).filter_map(|change| change.group.as_deref()).collect();
     let of_former_members = old.access.permits().filter(|it| it.reads() && members.contains(it.group_name()));
-    let reads = may_narrow("read").map(|it| it.scope.as_deref()).chain(of_former_members.map(|it| it.scope)).collect();
+    let reads =
+        may_narrow(Kind::Read).map(|it| it.scope.as_deref()).chain(of_former_members.map(|it| it.scope)).collect();
     Losses { members, reads }
 }
 
@@ -52,10 +53,10 @@ pub fn changes<'a>(old: &Version<'a>, new: &Version<'a>, so_far: &[Change], list
     }
     let change = |(summary, moved): (String, Move)| {
         let effect = if moved.may_widen() { Effect::Unknown } else { Effect::Other };
-        let kind = if moved.keeps_graph() { "graph-options" } else { "write-order" };
+        let kind = if moved.keeps_graph() { Kind::GraphOptions } else { Kind::WriteOrder };
         let is_for_any = moved.classes.contains(&None);
         let details = lister.fitting(moved.classes.into_iter().filter(|_| !is_for_any).map(class)).unwrap_or_default();
         Change { details, ..Change::new(effect, kind, summary).about(&moved.now, Right::Write, new) }
     };
-    by_summary.into_iter().map(change).chain(Change::unfinished("write-order", &work)).collect()
+    by_summary.into_iter().map(change).chain(Change::unfinished(Kind::WriteOrder, &work)).collect()
 }
