@@ -17,27 +17,26 @@ pub fn slips(written: &str, meant: &str) -> Option<usize> {
         return Some(0);
     }
     let allowed = if meant.len() < 5 { 1 } else { 2 };
-    edits(&written, &meant, allowed)
+    edits(&Vec::from_iter(written.chars()), &Vec::from_iter(meant.chars())).filter(|edits| *edits <= allowed)
 }
 
-/// The fewest insertions, deletions, replacements and swaps from one to the other, if `allowed` are enough.
-/// With so few, trying each takes linear time, where the usual table is quadratic.
-fn edits(one: &str, other: &str, allowed: usize) -> Option<usize> {
-    let shared = one.floor_char_boundary(one.bytes().zip(other.bytes()).take_while(|(a, b)| a == b).count());
-    let (one, other) = (one.get(shared..)?, other.get(shared..)?);
-    if one.is_empty() && other.is_empty() {
-        return Some(0);
+/// The fewest insertions, deletions, replacements and swaps from one to the other, if they are within reach.
+fn edits(written: &[char], name: &[char]) -> Option<usize> {
+    let shared = written.iter().zip(name).take_while(|(a, b)| a == b).count();
+    extend(&mut vec![FIRST_BAND], name.get(shared..)?, written.get(shared..)?)
+}
+
+/// Adds bands until they cover `name`, or until no name that starts so is in reach. Gives the edits to `written`.
+fn extend(bands: &mut Vec<Band>, name: &[char], written: &[char]) -> Option<usize> {
+    while bands.len() <= name.len() && is_in_reach(bands) {
+        bands.push(next_band(bands, name, written));
     }
-    let allowed = allowed.checked_sub(1)?;
-    let is_swap = one.chars().next() == other.chars().nth(1) && one.chars().nth(1) == other.chars().next();
-    let skips = [(1, 0), (0, 1), (1, 1)].into_iter().chain(is_swap.then_some((2, 2)));
-    let rests = skips.filter_map(|(ours, theirs)| edits(after(one, ours)?, after(other, theirs)?, allowed));
-    rests.min().map(|rest| rest + 1)
+    let edits = bands.last()?.get((written.len() + REACH).checked_sub(name.len())?)?;
+    (*edits < TOO_FAR).then_some(usize::from(*edits))
 }
 
-fn after(text: &str, characters: usize) -> Option<&str> {
-    let mut rest = text.chars();
-    (rest.by_ref().take(characters).count() == characters).then_some(rest.as_str())
+fn is_in_reach(bands: &[Band]) -> bool {
+    bands.last().is_some_and(|band| band.iter().any(|edits| *edits < TOO_FAR))
 }
 
 pub fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
@@ -53,6 +52,7 @@ pub struct NearNames<T>(Vec<(Vec<char>, T)>);
 
 /// The edit distances from one start of a name to the starts of the written one that are about as long.
 type Band = [u8; 2 * REACH + 1];
+const FIRST_BAND: Band = [TOO_FAR, TOO_FAR, 0, 1, 2];
 
 fn letters(name: &str) -> Vec<char> {
     name.to_lowercase().chars().collect()
@@ -77,23 +77,18 @@ impl<T> NearNames<T> {
 
     fn search(&self, written: &str) -> Option<&T> {
         let wanted = letters(written);
-        let mut bands: Vec<Band> = vec![[TOO_FAR, TOO_FAR, 0, 1, 2]];
+        let mut bands = vec![FIRST_BAND];
         let (mut rest, mut previous): (_, &[char]) = (self.0.as_slice(), &[]);
         while let Some(((name, value), after)) = rest.split_first() {
             bands.truncate(1 + name.iter().zip(previous).take_while(|(a, b)| a == b).count());
             previous = name;
-            let is_in_reach = |bands: &[Band]| bands.last().is_some_and(|band| band.iter().any(|it| *it < TOO_FAR));
-            while bands.len() <= name.len() && is_in_reach(&bands) {
-                bands.push(next_band(&bands, name, &wanted));
+            if extend(&mut bands, name, &wanted).is_some() && slips(written, &String::from_iter(name)).is_some() {
+                return Some(value);
             }
             if !is_in_reach(&bands) {
                 let start = name.get(..bands.len() - 1)?;
                 rest = after.get(after.partition_point(|(other, _)| other.starts_with(start))..)?;
                 continue;
-            }
-            let distance = (wanted.len() + REACH).checked_sub(name.len()).and_then(|at| bands.last()?.get(at));
-            if distance.is_some_and(|it| *it < TOO_FAR) && slips(written, &String::from_iter(name)).is_some() {
-                return Some(value);
             }
             rest = after;
         }
@@ -148,7 +143,7 @@ mod tests {
 
         #[test]
         fn edits_agree_with_the_full_table(one in "[aéè]{0,6}", other in "[aéè]{0,6}") {
-            prop_assert_eq!(edits(&one, &other, 2), Some(strsim::osa_distance(&one, &other)).filter(|it| *it <= 2));
+            prop_assert_eq!(edits(&letters(&one), &letters(&other)), Some(strsim::osa_distance(&one, &other)).filter(|it| *it <= 2));
         }
     }
 

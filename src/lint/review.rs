@@ -5,7 +5,7 @@ use std::ops::Range;
 use indexmap::IndexSet;
 
 use crate::access::{Access, Permit};
-use crate::diagnostic::text::{shorten, some_of};
+use crate::diagnostic::text::some_of;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::domain::Domain;
 use crate::model::policy::Setup;
@@ -56,8 +56,7 @@ impl<'a> Review<'a> {
 
     /// With one of the author's prefixes, or else in angle brackets.
     pub fn term(&self, iri: &str) -> String {
-        let short = self.short(iri);
-        if short == iri { format!("<{}>", shorten(iri, 200)) } else { shorten(&short, 200) }
+        self.origins.prefixes.name(iri)
     }
 
     /// The names of their graphs, for a message.

@@ -10,7 +10,7 @@ pub fn origin(graph: &Graph, triple: &Triple, term: Node) -> Origin {
 }
 
 pub fn of(policy: Policy, graph: &Graph) -> Origins {
-    let (source, prefixes) = (graph.source.clone(), graph.prefixes());
+    let (source, prefixes) = (graph.source.clone(), graph.prefixes.clone());
     let mut origins = Origins { language: Language::Odrl, source, prefixes, ..Origins::default() };
     for party in &policy.parties {
         let says_so = graph.has(party.at.subject, vocab::CONSTRAINT) || says_everyone(&party.name);

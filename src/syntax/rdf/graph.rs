@@ -6,7 +6,7 @@ use oxrdf::{Literal, NamedNode, Term};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::positions::{Position, positions};
-use super::vocab;
+use super::{Prefixes, vocab};
 use crate::diagnostic::{Source, Span};
 
 /// Numbered in order of appearance, so nothing that reaches the output may be sorted by it.
@@ -56,14 +56,15 @@ impl Builder {
         })
     }
 
-    pub fn finish(self, prefixes: Vec<(String, String)>, source: &Source) -> Graph {
+    pub fn finish(self, prefixes: Prefixes, source: &Source) -> Graph {
         let Self { terms, mut triples } = self;
         let written = triples.iter().map(|it| [it.subject, it.predicate]).zip(positions(source.text())).collect();
         triples.sort_unstable();
         triples.dedup_by_key(|triple| (triple.subject, triple.predicate, triple.object));
         let by_object = Index::new(&triples, terms.len(), |triple| triple.object);
         let by_subject = Index::new(&triples, terms.len(), |triple| triple.subject);
-        Graph { terms, by_subject, by_object, prefixes, source: source.clone(), written }
+        let with_usual_prefixes = prefixes.clone().with(vocab::PREFIXES);
+        Graph { terms, by_subject, by_object, prefixes, with_usual_prefixes, source: source.clone(), written }
     }
 }
 
@@ -100,7 +101,8 @@ pub struct Graph {
     by_subject: Index,
     by_object: Index,
     /// The author's own, as (prefix, namespace).
-    pub(super) prefixes: Vec<(String, String)>,
+    pub prefixes: Prefixes,
+    pub(super) with_usual_prefixes: Prefixes,
     pub source: Source,
     /// For each triple as it was read, its subject and its predicate, and where its three terms stand.
     written: Vec<([Node; 2], Position)>,

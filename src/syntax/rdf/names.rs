@@ -2,7 +2,7 @@
 
 use oxrdf::Term;
 
-use super::{Graph, Node, Prefixes, vocab};
+use super::{Graph, Node};
 use crate::diagnostic::text;
 
 /// The namespace and the local name.
@@ -11,10 +11,6 @@ pub fn split_iri(iri: &str) -> (&str, &str) {
 }
 
 impl Graph {
-    pub fn prefixes(&self) -> Prefixes {
-        Prefixes::new(self.prefixes.iter().cloned())
-    }
-
     pub fn name(&self, node: Node) -> String {
         match self.term(node) {
             Some(Term::NamedNode(iri)) => self.abbreviate(iri.as_str()),
@@ -28,16 +24,7 @@ impl Graph {
 
     /// With the author's prefixes, then the usual ones that they have not given another meaning.
     pub fn abbreviate(&self, iri: &str) -> String {
-        let own = self.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str()));
-        let usual = vocab::PREFIXES.into_iter().filter(|(prefix, _)| own.clone().all(|(taken, _)| taken != *prefix));
-        let fitting = own.clone().chain(usual).filter_map(|(prefix, namespace)| {
-            let local = iri.strip_prefix(namespace)?;
-            (!local.contains(['/', '#'])).then_some((prefix, local))
-        });
-        match fitting.min_by_key(|(_, local)| local.len()) {
-            Some((prefix, local)) => format!("{prefix}:{}", text::shorten(local, 150)),
-            None => format!("<{}>", text::shorten(iri.strip_prefix(vocab::RELATIVE).unwrap_or(iri), 150)),
-        }
+        self.with_usual_prefixes.name(iri)
     }
 
     fn named_owner(&self, mut node: Node) -> Option<String> {

@@ -8,7 +8,7 @@ use oxttl::{TurtleParser, TurtleSyntaxError};
 
 use super::chunks::chunks;
 use super::graph::Builder;
-use super::{Graph, vocab};
+use super::{Graph, Prefixes, vocab};
 use crate::diagnostic::{Code, Diagnostic, Report, Source, budget, limits};
 
 /// Gives nothing unless the whole text could be read.
@@ -113,7 +113,7 @@ impl Parsing {
         let mut prefixes: Vec<_> =
             self.parser.prefixes().map(|(name, iri)| (name.to_owned(), iri.to_owned())).collect();
         prefixes.sort();
-        self.builder.finish(prefixes, &self.source)
+        self.builder.finish(Prefixes::new(prefixes), &self.source)
     }
 
     fn read(&mut self) -> Result<(), Box<Diagnostic>> {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::split_iri;
-use crate::diagnostic::typos;
+use super::{split_iri, vocab};
+use crate::diagnostic::{text, typos};
 
 /// An IRI in one of these schemes is never a prefixed name with a slip in it.
 const SCHEMES_WITHOUT_SLASHES: [&str; 3] = ["urn", "mailto", "tag"];
@@ -40,6 +40,16 @@ impl Prefixes {
         match self.names.get(namespace) {
             Some(name) if !local.is_empty() => format!("{name}:{local}"),
             _ => iri.to_owned(),
+        }
+    }
+
+    /// For a message: short, and in angle brackets if no prefix fits.
+    pub fn name(&self, iri: &str) -> String {
+        match split_iri(iri) {
+            (namespace, local) if let Some(name) = self.names.get(namespace) => {
+                format!("{name}:{}", text::shorten(local, 150))
+            }
+            _ => format!("<{}>", text::shorten(iri.strip_prefix(vocab::RELATIVE).unwrap_or(iri), 150)),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::diagnostic::limits;
 use crate::policy::lisp::unique_names::Unique;
 use crate::syntax::rdf::vocab::{self, RDF};
 
@@ -14,20 +15,20 @@ fn is_plain_character(character: char) -> bool {
 }
 
 /// The config's own prefixes, and those of the language under names that it has left free.
-pub struct Prefixes {
+pub struct TurtleNames {
     /// By the length of their namespace, then by that namespace.
     known: BTreeMap<usize, BTreeMap<String, String>>,
     used: BTreeMap<String, String>,
 }
 
-impl Prefixes {
+impl TurtleNames {
     pub fn new(own: &[(String, String)]) -> Self {
         let fits = |(name, iri): &&(String, String)| {
             name.starts_with(|it: char| it.is_ascii_alphabetic())
                 && is_plain(name)
                 && oxiri::Iri::parse(iri.as_str()).is_ok()
         };
-        let own = own.iter().filter(fits).take(500).map(|(name, iri)| (name.as_str(), iri.as_str()));
+        let own = own.iter().filter(fits).take(limits::PREFIXES / 2).map(|(name, iri)| (name.as_str(), iri.as_str()));
         let ours = vocab::PREFIXES.into_iter().filter(|(_, iri)| *iri != RDF);
         let mut unique = Unique::default();
         let mut known: BTreeMap<_, BTreeMap<_, _>> = BTreeMap::new();

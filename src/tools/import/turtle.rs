@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 
-use super::names::{Prefixes, long_string, string};
+use super::names::{TurtleNames, long_string, string};
 use super::orders::Orders;
 use crate::model::{Direction, Graph, Group, Members, Predicates, Rights};
 use crate::policy::lisp::Loaded;
@@ -18,7 +18,7 @@ const WIDTH: usize = 80;
 
 pub fn write(loaded: &Loaded, comments: Comments, name: &str) -> String {
     let acl = &loaded.setup.acl;
-    let (prefixes, unique) = (Prefixes::new(&loaded.prefixes), Unique::default());
+    let (prefixes, unique) = (TurtleNames::new(&loaded.prefixes), Unique::default());
     let mut writer = Writer { prefixes, unique, comments, text: String::new() };
     let policy = writer.unique.resource("policy");
     let graphs: BTreeMap<_, _> =
@@ -55,7 +55,7 @@ pub fn heading(comments: Vec<String>) -> String {
 }
 
 struct Writer {
-    prefixes: Prefixes,
+    prefixes: TurtleNames,
     unique: Unique,
     comments: Comments,
     text: String,
