@@ -6,7 +6,7 @@ use super::{Exit, files};
 use crate::compiler::{self};
 use crate::diagnostic::{Code, Report};
 use crate::lint;
-use crate::model::policy::Setup;
+use crate::model::Policy;
 use crate::tools::check;
 
 pub fn is_lisp(path: &Path, text: &str) -> bool {
@@ -20,14 +20,14 @@ fn starts_as_lisp(text: &str) -> bool {
 }
 
 /// Warnings are for `check`, except those about code that is not looked at.
-pub fn read(path: &Path, name: Option<&str>) -> Result<Setup, Exit> {
+pub fn read(path: &Path, name: Option<&str>) -> Result<Policy, Exit> {
     let source = files::read_text(path)?;
     let quiet: Vec<_> = lint::warnings().filter(|code| *code != Code::NotCarriedOver).collect();
     if is_lisp(path, source.text()) {
         let mut report = Report::allowing(quiet);
         let loaded = compiler::lisp::read(&source, &files::beside(path), &mut report);
         files::show_report(&report);
-        return loaded.map(|loaded| loaded.setup).ok_or(Exit::Refused);
+        return loaded.map(|loaded| loaded.policy).ok_or(Exit::Refused);
     }
-    Ok(files::accept(files::only_policy(&source, name, &quiet)?.outcome)?.setup)
+    Ok(files::accept(files::only_policy(&source, name, &quiet)?.outcome)?.policy)
 }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use super::{Exit, any_acl, files};
 use crate::access::Access;
 use crate::diagnostic::limits;
-use crate::model::policy::Setup;
+use crate::model::Policy;
 use crate::tools::can::{self, Action, Asking, Caller, Data, Identity, Question, Unanswered};
 
 /// Say whether a caller may read a graph or write triples, and why
@@ -52,32 +52,33 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     if files::is_stdin(&args.file) && args.data.as_deref().is_some_and(files::is_stdin) {
         return Err(Exit::Trouble("only one file can be standard input".to_owned()));
     }
-    let setup = any_acl::read(&args.file, args.name.as_deref()).map_err(|exit| exit.or_trouble(&args.file, "asked"))?;
-    let data = read_data(args, &setup)?;
+    let policy =
+        any_acl::read(&args.file, args.name.as_deref()).map_err(|exit| exit.or_trouble(&args.file, "asked"))?;
+    let data = read_data(args, &policy)?;
     let identity = match (&args.allowed_groups, &args.session) {
         (Some(header), _) => Identity::Header(header),
         (_, Some(session)) => Identity::Session(session),
         _ => Identity::Groups(&args.group),
     };
-    let question = Question::new(args.action, args.what.as_deref(), &setup, &data).map_err(Exit::Trouble)?;
+    let question = Question::new(args.action, args.what.as_deref(), &policy, &data).map_err(Exit::Trouble)?;
     let trouble = |(Unanswered::Invalid(cause) | Unanswered::Limit(cause))| Exit::Trouble(cause);
     let mut work = limits::ASKING_WORK;
-    let caller = Caller::new(&identity, &setup.acl, &data, &mut work).map_err(trouble)?;
+    let caller = Caller::new(&identity, &policy.acl, &data, &mut work).map_err(trouble)?;
     if args.session.is_some() {
-        data.advice(&setup.acl).into_iter().for_each(|advice| files::say(&format!("note: {advice}")));
+        data.advice(&policy.acl).into_iter().for_each(|advice| files::say(&format!("note: {advice}")));
     }
     let scope = args.scope.as_deref().filter(|scope| !scope.is_empty());
-    let asking = Asking { setup: &setup, access: &Access::new(&setup.acl), data: &data, caller: &caller, scope };
+    let asking = Asking { policy: &policy, access: &Access::new(&policy.acl), data: &data, caller: &caller, scope };
     let answer = question.answer(&asking, &mut work).map_err(trouble)?;
     files::print(&match args.format {
-        Format::Text => can::answer_document(&answer, &setup, &data.prefixes).text(files::terminal_width()),
-        Format::Json => format!("{:#}\n", can::answer_json(&answer, &setup)),
+        Format::Text => can::answer_document(&answer, &policy, &data.prefixes).text(files::terminal_width()),
+        Format::Json => format!("{:#}\n", can::answer_json(&answer, &policy)),
     })?;
     if answer.is_yes() { Ok(()) } else { Err(Exit::Refused) }
 }
 
-fn read_data(args: &Args, setup: &Setup) -> Result<Data, Exit> {
+fn read_data(args: &Args, policy: &Policy) -> Result<Data, Exit> {
     let label = args.data.as_deref().map(files::label).unwrap_or_default();
     let source = args.data.as_deref().map(files::text_or_cause).transpose().map_err(Exit::Trouble)?.unwrap_or_default();
-    Data::read(source.text(), &setup.origins.prefixes).map_err(|problem| Exit::Trouble(format!("{label} {problem}")))
+    Data::read(source.text(), &policy.origins.prefixes).map_err(|problem| Exit::Trouble(format!("{label} {problem}")))
 }

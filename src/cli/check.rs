@@ -73,7 +73,7 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         return Err(Exit::Trouble("found no policy to check".to_owned()));
     }
 
-    let acls: Option<Vec<_>> = checked.iter().map(|it| Some(&it.outcome.compiled.as_ref()?.setup.acl)).collect();
+    let acls: Option<Vec<_>> = checked.iter().map(|it| Some(&it.outcome.compiled.as_ref()?.policy.acl)).collect();
     let (mut unwritable, mut of_search) = (Vec::new(), Report::default());
     // A refused policy would seem to lack everything.
     if let Some(acls) = acls.filter(|acls| !acls.is_empty()) {
@@ -139,7 +139,7 @@ fn check_lisp(
     let mut report = Report::allowing(args.allow.codes.clone());
     let compiled = compiler::lisp::check(source, &files::beside(path), domain, &mut report).map(|(loaded, config)| {
         idle_groups.extend(loaded.idle_groups.into_iter().map(|group| group.name));
-        Compiled { setup: loaded.setup, config }
+        Compiled { policy: loaded.policy, config }
     });
     Checked { name: None, outcome: Outcome { compiled, report } }
 }

@@ -33,8 +33,8 @@ enum Format {
 }
 
 pub fn run(args: &Args) -> Result<(), Exit> {
-    let setup = any_acl::read(&args.file, args.name.as_deref())?;
-    let selection = Selection::new(setup, args.group.as_deref(), args.graph.as_deref()).map_err(Exit::Trouble)?;
+    let policy = any_acl::read(&args.file, args.name.as_deref())?;
+    let selection = Selection::new(policy, args.group.as_deref(), args.graph.as_deref()).map_err(Exit::Trouble)?;
     files::print(&match args.format {
         Format::Text => explain::explain_document(&selection).text(files::terminal_width()),
         Format::Markdown => explain::explain_document(&selection).markdown(),

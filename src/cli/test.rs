@@ -7,7 +7,7 @@ use super::report::{self, Format};
 use super::{Exit, any_acl, files, folders};
 use crate::diagnostic::text::counted;
 use crate::diagnostic::{Code, Diagnostic, Report, Severity, limits};
-use crate::model::policy::Setup;
+use crate::model::Policy;
 use crate::syntax::decode::decode;
 use crate::tools::check;
 use crate::tools::test::{self, Coverage, Progress, Tally, TestFile};
@@ -52,7 +52,7 @@ const EXAMPLE: &str = r#"A test file:
 /// A policy that tests name, read once.
 struct Tested {
     /// None if it is refused.
-    setup: Option<Setup>,
+    policy: Option<Policy>,
     coverage: Coverage,
 }
 
@@ -72,9 +72,9 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     let progress = Progress { tally: Tally::default(), work: limits::ASKING_WORK, allowed: args.allow.codes.clone() };
     let mut call = Call { policies: IndexMap::new(), progress, reports: Vec::new() };
     paths.iter().try_for_each(|path| call.run_file(path))?;
-    for Tested { setup, coverage } in std::mem::take(&mut call.policies).into_values() {
-        if let Some(setup) = setup.filter(|_| args.coverage && !args.allow.codes.contains(&Code::Untested)) {
-            call.reports.push(coverage.untested(&setup));
+    for Tested { policy, coverage } in std::mem::take(&mut call.policies).into_values() {
+        if let Some(policy) = policy.filter(|_| args.coverage && !args.allow.codes.contains(&Code::Untested)) {
+            call.reports.push(coverage.untested(&policy));
         }
     }
 
@@ -129,24 +129,24 @@ impl Call {
     }
 
     fn run_tests(&mut self, path: &Path, file: &TestFile) -> Result<Report, Exit> {
-        let policy = path.parent().unwrap_or(path).join(&file.tests.policy);
-        let identity = std::fs::canonicalize(&policy).map_err(|error| files::unreadable(&policy, &error))?;
+        let named = path.parent().unwrap_or(path).join(&file.tests.policy);
+        let identity = std::fs::canonicalize(&named).map_err(|error| files::unreadable(&named, &error))?;
         let key = (identity, file.tests.name.clone());
         if !self.policies.contains_key(&key) {
-            let setup = match any_acl::read(&policy, file.tests.name.as_deref()) {
-                Ok(setup) => Some(setup),
+            let policy = match any_acl::read(&named, file.tests.name.as_deref()) {
+                Ok(policy) => Some(policy),
                 Err(Exit::Refused) => None,
                 Err(trouble) => return Err(trouble),
             };
-            self.policies.insert(key.clone(), Tested { setup, coverage: Coverage::default() });
+            self.policies.insert(key.clone(), Tested { policy, coverage: Coverage::default() });
         }
-        let Some(Tested { setup: Some(setup), coverage, .. }) = self.policies.get_mut(&key) else {
-            let (span, message) = (file.fields.span("policy"), format!("{} is refused", files::label(&policy)));
+        let Some(Tested { policy: Some(policy), coverage, .. }) = self.policies.get_mut(&key) else {
+            let (span, message) = (file.fields.span("policy"), format!("{} is refused", files::label(&named)));
             let diagnostic =
                 Diagnostic::new(Code::FailedTest, &span, message).effect("none of this file's tests is run");
             return Ok(diagnostic.help("mend what `odrl-operator check` reports").into());
         };
-        test::run(file, setup, coverage, &mut self.progress)
+        test::run(file, policy, coverage, &mut self.progress)
             .map_err(|excess| Exit::Trouble(format!("{} {excess}", files::label(path))))
     }
 }

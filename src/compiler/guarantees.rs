@@ -4,10 +4,9 @@ use crate::access::Access;
 use crate::api;
 use crate::diagnostic::text::quoted;
 use crate::diagnostic::{Code, Diagnostic, Report, limits};
-use crate::model::policy::Setup;
-use crate::model::{Guarantee, Origins, Subject};
+use crate::model::{Guarantee, Origins, Policy, Subject};
 
-pub fn add(written: &[api::Guarantee], policy: &mut Setup, report: &mut Report) {
+pub fn add(written: &[api::Guarantee], policy: &mut Policy, report: &mut Report) {
     if written.is_empty() {
         return;
     }

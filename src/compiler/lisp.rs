@@ -29,13 +29,13 @@ pub fn check(
     if loaded.odrl.is_none() && !loaded.has_grants() {
         return refuse_empty(source, report);
     }
-    let config = config_of(&loaded.setup, report)?;
+    let config = config_of(&loaded.policy, report)?;
     let is_whole = !report.has_errors();
     if loaded.odrl.is_none() {
         lisp::validate(&mut loaded, report);
     }
-    lint::check(&loaded.setup, domain, is_whole, report);
-    let settings = OdrlPolicySpec { server: loaded.setup.server.clone(), ..OdrlPolicySpec::default() };
+    lint::check(&loaded.policy, domain, is_whole, report);
+    let settings = OdrlPolicySpec { server: loaded.policy.server.clone(), ..OdrlPolicySpec::default() };
     api::validate(&settings, &Fields::unplaced(source.file()), report);
     (!report.has_errors()).then_some((loaded, config))
 }
@@ -47,7 +47,7 @@ fn read_despite_errors(source: &Source, beside: Beside, report: &mut Report) -> 
         loaded.odrl = ODRL_FILES.into_iter().find_map(beside);
         if let Some(policy) = &loaded.odrl {
             let (acl, origins) = odrl::read(policy, report)?;
-            (loaded.setup.acl, loaded.setup.origins) = (acl, Origins { source: source.clone(), ..origins });
+            (loaded.policy.acl, loaded.policy.origins) = (acl, Origins { source: source.clone(), ..origins });
         } else if loaded.uses_odrl {
             return refuse_empty(source, report);
         }

@@ -14,14 +14,14 @@ pub use write::{Config, last_form_bytes, revision_of};
 use crate::api::{self, OdrlPolicySpec};
 use crate::diagnostic::{Code, Diagnostic, Report, Source, budget, limits};
 use crate::lint;
+use crate::model::Policy;
 use crate::model::domain::Domain;
-use crate::model::policy::Setup;
 use crate::policy::odrl;
 use crate::syntax::decode::normalise;
 use crate::syntax::yaml::Fields;
 
 pub struct Compiled {
-    pub setup: Setup,
+    pub policy: Policy,
     pub config: Config,
 }
 
@@ -50,26 +50,26 @@ pub fn compile_with(spec: &OdrlPolicySpec, fields: &Fields, allowed: &[Code], do
     let source = fields.source_of("spec.policy", normalise(&spec.policy).into_owned());
     let compiled = odrl::read(&source, &mut report).and_then(|(acl, mut origins)| {
         origins.fields = fields.clone();
-        let mut setup = Setup { acl, origins, server: spec.server.clone(), ..Setup::default() };
+        let mut policy = Policy { acl, origins, server: spec.server.clone(), ..Policy::default() };
         let is_whole = !report.has_errors();
         if is_whole {
-            guarantees::add(&spec.guarantees, &mut setup, &mut report);
+            guarantees::add(&spec.guarantees, &mut policy, &mut report);
         }
-        lint::check(&setup, domain, is_whole, &mut report);
-        let config = is_whole.then(|| config_of(&setup, &mut report))??;
-        Some(Compiled { setup, config })
+        lint::check(&policy, domain, is_whole, &mut report);
+        let config = is_whole.then(|| config_of(&policy, &mut report))??;
+        Some(Compiled { policy, config })
     });
     api::validate(spec, fields, &mut report);
     Outcome { compiled: compiled.filter(|_| !report.has_errors()), report }
 }
 
 /// None if it is too large.
-fn config_of(setup: &Setup, report: &mut Report) -> Option<Config> {
-    let config = write::write(&setup.acl, &setup.server);
+fn config_of(policy: &Policy, report: &mut Report) -> Option<Config> {
+    let config = write::write(&policy.acl, &policy.server);
     report.charge(config.text.len());
     if config.text.len() > limits::CONFIG_BYTES {
         let message = format!("config.lisp would take {} bytes, and a ConfigMap holds 1 MiB", config.text.len());
-        let whole = setup.origins.source.whole();
+        let whole = policy.origins.source.whole();
         report.add(Diagnostic::new(Code::LimitExceeded, &whole, message).effect("Kubernetes would refuse it"));
         return None;
     }

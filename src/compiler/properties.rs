@@ -68,7 +68,7 @@ fn atoms_with(text: &str) -> (Vec<String>, [String; 5]) {
         ..Server::default()
     };
     let compiled = compiled(&spec);
-    let graph = format!("symbol {}", compiled.setup.acl.graphs.keys().next().unwrap());
+    let graph = format!("symbol {}", compiled.policy.acl.graphs.keys().next().unwrap());
     let [text, query, url, revision] = [text, &query, &url, &compiled.config.revision].map(|it| format!("string {it}"));
     (atoms(&lisp_forms(&compiled.config.text)), [text, query, url, revision, graph])
 }
@@ -102,9 +102,9 @@ proptest! {
 
     #[test]
     fn removing_a_permission_never_adds_access(mut policy in random_policy(), index in any::<prop::sample::Index>()) {
-        let before = access(&compiled(&spec(policy.text())).setup.acl);
+        let before = access(&compiled(&spec(policy.text())).policy.acl);
         policy.rules.remove(index.index(policy.rules.len()));
-        prop_assert!(access(&compiled(&spec(policy.text())).setup.acl).is_subset(&before));
+        prop_assert!(access(&compiled(&spec(policy.text())).policy.acl).is_subset(&before));
     }
 
     #[test]

@@ -33,8 +33,8 @@ use definition::{Findings, Lint};
 use review::Review;
 
 use crate::diagnostic::{Code, Report, Severity};
+use crate::model::Policy;
 use crate::model::domain::Domain;
-use crate::model::policy::Setup;
 
 static LINTS: &[&Lint] = &[
     &ambiguous_write_order::LINT,
@@ -65,7 +65,7 @@ static LINTS: &[&Lint] = &[
 ];
 
 /// `is_whole` is false if errors have left parts of the policy out.
-pub fn check(policy: &Setup, domain: Option<&Domain>, is_whole: bool, report: &mut Report) {
+pub fn check(policy: &Policy, domain: Option<&Domain>, is_whole: bool, report: &mut Report) {
     let review = Review::new(policy, domain);
     LINTS.iter().for_each(|lint| lint.run(&review, is_whole, report));
 }

@@ -8,8 +8,7 @@ use crate::access::{Access, Permit};
 use crate::diagnostic::text::some_of;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::domain::Domain;
-use crate::model::policy::Setup;
-use crate::model::{Guarantee, Language, Origin, Origins, Query, Right, Rule, Server};
+use crate::model::{Guarantee, Language, Origin, Origins, Policy, Query, Right, Rule, Server};
 use crate::syntax::sparql::Doubt;
 
 pub struct Review<'a> {
@@ -21,7 +20,7 @@ pub struct Review<'a> {
 }
 
 impl<'a> Review<'a> {
-    pub fn new(Setup { acl, origins, server, guarantees, .. }: &'a Setup, domain: Option<&'a Domain>) -> Self {
+    pub fn new(Policy { acl, origins, server, guarantees, .. }: &'a Policy, domain: Option<&'a Domain>) -> Self {
         Self { access: Access::new(acl), origins, server, domain, guarantees }
     }
 

@@ -4,7 +4,7 @@ pub mod domain;
 mod guarantee;
 pub mod namespaces;
 mod origins;
-pub mod policy;
+mod policy;
 mod server;
 pub mod variables;
 
@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 pub use origins::{Asset, GraphOrigin, GroupOrigin, Language, Origin, Origins, Query, Rule};
 
 pub use guarantee::{Guarantee, Subject};
+pub use policy::{Policy, Skipped};
 pub use server::{Server, TypeForPrefix, UnwrittenDataAction, is_default, is_includable};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

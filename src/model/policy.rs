@@ -6,7 +6,7 @@ use super::{Acl, Guarantee, Origins, Server};
 use crate::diagnostic::Span;
 
 #[derive(Default)]
-pub struct Setup {
+pub struct Policy {
     pub acl: Acl,
     pub server: Server,
     pub guarantees: Vec<Guarantee>,

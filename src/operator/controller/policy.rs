@@ -146,7 +146,7 @@ impl Build {
         };
         Self {
             result: compiled
-                .map(|compiled| (compiled.config, compiled.setup.acl.grant_count() as i64))
+                .map(|compiled| (compiled.config, compiled.policy.acl.grant_count() as i64))
                 .ok_or_else(refusal),
             include: include.unwrap_or_default(),
             diagnostics: findings.iter().copied().take(DIAGNOSTICS_IN_STATUS).map(in_status).collect(),

@@ -13,8 +13,9 @@ use super::unique_names::Unique;
 use crate::diagnostic::text::quoted;
 use crate::diagnostic::typos::closest;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::model::policy::{Setup, Skipped};
-use crate::model::{Grant, GraphOrigin, Group, GroupOrigin, Language, Members, Origin, Origins, Rights, Rule};
+use crate::model::{
+    Grant, GraphOrigin, Group, GroupOrigin, Language, Members, Origin, Origins, Policy, Rights, Rule, Skipped,
+};
 use crate::policy::odrl::kebab_case;
 use crate::syntax::rdf::Prefixes;
 
@@ -35,8 +36,8 @@ impl Loader<'_> {
         let included = needed.into_iter().map(|file| (file.name, file.digest)).collect();
         let server = std::mem::take(&mut reader.server);
         let origins = Origins { language: Language::Lisp, source: reader.source.clone(), ..Origins::default() };
-        let setup = Setup { origins, server, skipped, included, ..Setup::default() };
-        let mut loaded = Loaded { setup, uses_odrl: reader.declared.uses_odrl, ..Loaded::default() };
+        let policy = Policy { origins, server, skipped, included, ..Policy::default() };
+        let mut loaded = Loaded { policy, uses_odrl: reader.declared.uses_odrl, ..Loaded::default() };
         let graph_names = reader.join(&mut loaded);
         loaded.comments = anchors.into_comments(&graph_names);
         (!reader.report.has_errors()).then_some(loaded)
@@ -72,16 +73,16 @@ impl Reader<'_> {
         dangling.retain(|grant| grants.is_empty() && self.declared.graphs.contains_key(&grant.graph));
 
         let names = self.place_graphs(grants.iter().chain(&dangling), loaded);
-        add_rules(&grants, &names, &mut loaded.setup.origins);
-        loaded.setup.origins.prefixes = Prefixes::new(loaded.prefixes.iter().cloned());
+        add_rules(&grants, &names, &mut loaded.policy.origins);
+        loaded.policy.origins.prefixes = Prefixes::new(loaded.prefixes.iter().cloned());
         let mut by_group: BTreeMap<&str, Vec<&DeclaredGrant>> = BTreeMap::new();
         grants.iter().chain(&dangling).for_each(|grant| by_group.entry(&grant.group).or_default().push(grant));
         for (name, (span, members)) in groups {
             let origin = Origin { name: format!("group {}", quoted(&name)), span: span.clone() };
-            loaded.setup.origins.groups.insert(name.clone(), GroupOrigin { origin, is_everyone_by_default: false });
+            loaded.policy.origins.groups.insert(name.clone(), GroupOrigin { origin, is_everyone_by_default: false });
             match by_group.remove(name.as_str()) {
                 Some(grants) => {
-                    loaded.setup.acl.groups.push(Group { name, members, grants: merge_grants(&grants, &names) })
+                    loaded.policy.acl.groups.push(Group { name, members, grants: merge_grants(&grants, &names) })
                 }
                 None => {
                     self.flag::<()>(Code::NoEffect, &span, format!("the group {} has no grants", quoted(&name)));
@@ -149,7 +150,7 @@ impl Reader<'_> {
     ) -> BTreeMap<String, String> {
         let used: BTreeSet<_> = grants.map(|grant| &grant.graph).collect();
         let (mut names, mut unique, mut terms) = (BTreeMap::new(), Unique::default(), Vec::new());
-        let Setup { acl, origins, .. } = &mut loaded.setup;
+        let Policy { acl, origins, .. } = &mut loaded.policy;
         for (symbol, declared) in std::mem::take(&mut self.declared.graphs) {
             if !used.contains(&symbol) {
                 self.flag::<()>(

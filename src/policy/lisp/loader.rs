@@ -6,7 +6,7 @@ use super::settings;
 use super::skipping::{self, Reach};
 use super::values::Constant;
 use crate::diagnostic::{Code, Diagnostic, Source, Span, limits, text};
-use crate::model::policy::Skipped;
+use crate::model::Skipped;
 use crate::syntax::lisp::eval::{Block, Global, Stop};
 use crate::syntax::lisp::read::{self, Comment, Form};
 

@@ -16,8 +16,7 @@ use std::collections::BTreeMap;
 pub use validate::validate;
 
 use crate::diagnostic::{Code, Diagnostic, Report, Source};
-use crate::model::policy::Setup;
-use crate::model::{Grant, Group};
+use crate::model::{Grant, Group, Policy};
 
 /// Reads a file beside the config, by its name.
 pub type Beside<'a> = &'a dyn Fn(&str) -> Option<Source>;
@@ -25,7 +24,7 @@ pub type Beside<'a> = &'a dyn Fn(&str) -> Option<Source>;
 /// What sparql-parser would load, less what has no effect.
 #[derive(Default)]
 pub struct Loaded {
-    pub setup: Setup,
+    pub policy: Policy,
     pub uses_odrl: bool,
     /// The config's own, in the order defined.
     pub prefixes: Vec<(String, String)>,
@@ -41,7 +40,7 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn has_grants(&self) -> bool {
-        !self.setup.acl.groups.is_empty() || !self.absent_groups.is_empty()
+        !self.policy.acl.groups.is_empty() || !self.absent_groups.is_empty()
     }
 }
 
@@ -49,7 +48,7 @@ pub fn load(source: &Source, beside: Beside, report: &mut Report) -> Option<Load
     let mut loader = loader::Loader::new(reader::Reader::new(report, source, beside));
     loader.read(source)?.iter().for_each(|form| loader.load(form));
     let loaded = loader.assemble()?;
-    if loaded.uses_odrl && !loaded.setup.acl.groups.is_empty() {
+    if loaded.uses_odrl && !loaded.policy.acl.groups.is_empty() {
         let message = "the config has an ACL of its own, and also has the server read an ODRL file";
         let diagnostic = Diagnostic::new(Code::ComputedAcl, &source.whole(), message);
         report.add(diagnostic.help("keep the ACL in one of the two"));

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use super::Loaded;
 use crate::diagnostic::{Code, Quoting, Report, limits, text};
-use crate::model::policy::Setup;
+use crate::model::Policy;
 use crate::policy::queries;
 
 /// Also gives the lints each query that passes.
-pub fn validate(Loaded { setup: Setup { acl, origins, .. }, supplies, .. }: &mut Loaded, report: &mut Report) {
+pub fn validate(Loaded { policy: Policy { acl, origins, .. }, supplies, .. }: &mut Loaded, report: &mut Report) {
     let mut unread: BTreeMap<_, std::collections::BTreeSet<_>> =
         acl.groups.iter().map(|group| (&group.name, group.members.queries().collect())).collect();
     let mut work = limits::QUERY_WORK;

@@ -9,8 +9,7 @@ use crate::access::request::{Held, Request, Triple, Types};
 use crate::access::{Access, Permit, Place, Scope};
 use crate::diagnostic::budget::Budget;
 use crate::diagnostic::text::quoted;
-use crate::model::Right;
-use crate::model::policy::Setup;
+use crate::model::{Policy, Right};
 use crate::tools::render::phrases::unknown;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -33,7 +32,7 @@ impl Action {
 /// Who asks, and of what.
 #[derive(Clone, Copy)]
 pub struct Asking<'a> {
-    pub setup: &'a Setup,
+    pub policy: &'a Policy,
     pub access: &'a Access<'a>,
     pub data: &'a Data,
     pub caller: &'a Caller,
@@ -48,12 +47,12 @@ pub enum Target {
 }
 
 impl Target {
-    pub fn new(written: &str, setup: &Setup, data: &Data) -> Result<Self, String> {
+    pub fn new(written: &str, policy: &Policy, data: &Data) -> Result<Self, String> {
         match data.prefixes.expand(written) {
-            _ if setup.acl.graphs.contains_key(written) => Ok(Self::Collection(written.to_owned())),
+            _ if policy.acl.graphs.contains_key(written) => Ok(Self::Collection(written.to_owned())),
             Ok(iri) => Ok(Self::Iri(iri)),
             Err(problem) if written.contains(':') => Err(format!("the graph {} {problem}", quoted(written))),
-            Err(_) => Err(unknown("graph", written, setup.acl.graphs.keys())),
+            Err(_) => Err(unknown("graph", written, policy.acl.graphs.keys())),
         }
     }
 
@@ -109,9 +108,9 @@ impl<'a> Answer<'a> {
 }
 
 impl Question {
-    pub fn new(action: Action, what: Option<&str>, setup: &Setup, data: &Data) -> Result<Self, String> {
+    pub fn new(action: Action, what: Option<&str>, policy: &Policy, data: &Data) -> Result<Self, String> {
         if action == Action::Read {
-            return what.map(|graph| Target::new(graph, setup, data)).transpose().map(Self::Read);
+            return what.map(|graph| Target::new(graph, policy, data)).transpose().map(Self::Read);
         }
         let text = what.ok_or("give the triples to write, as Turtle")?;
         let statements = data::statements(text, &data.prefixes).map_err(|problem| format!("the request {problem}"))?;
@@ -120,10 +119,10 @@ impl Question {
     }
 
     pub fn answer<'a>(&'a self, asking: &Asking<'a>, work: &mut Budget) -> Result<Answer<'a>, Unanswered> {
-        let Asking { setup, access, data, caller, scope } = *asking;
+        let Asking { policy, access, data, caller, scope } = *asking;
         self.charge(asking, work)?;
         let request = Request::new(access, &caller.groups, scope);
-        let by_prefix = &setup.server.types_for_prefixes;
+        let by_prefix = &policy.server.types_for_prefixes;
         let (grounds, types) = match self {
             Self::Read(target) => (read_grounds(&request, access, target.as_ref()), Types::default()),
             Self::Write { triples, .. } => {
@@ -143,12 +142,12 @@ impl Question {
 
     fn charge(
         &self,
-        Asking { setup, access, caller, scope, .. }: &Asking,
+        Asking { policy, access, caller, scope, .. }: &Asking,
         work: &mut Budget,
     ) -> Result<(), Unanswered> {
         let triples = if let Self::Write { triples, .. } = self { triples.len() } else { 0 };
-        spend(work, 1000 * triples + 100 * setup.origins.prefixes.iter().count())?;
-        spend(work, triples * setup.server.types_for_prefixes.len())?;
+        spend(work, 1000 * triples + 100 * policy.origins.prefixes.iter().count())?;
+        spend(work, triples * policy.server.types_for_prefixes.len())?;
         let matching = |permit: &Permit| 10 + triples * (10 + permit.graph.shapes.len());
         for membership in &caller.groups {
             let value_bytes: usize = membership.values.iter().map(String::len).sum();
@@ -157,7 +156,7 @@ impl Question {
             }
         }
         spend(work, access.permits().count() * (1 + triples) * 10)?;
-        setup.acl.graphs.values().try_for_each(|graph| spend(work, triples * graph.shapes.len()))
+        policy.acl.graphs.values().try_for_each(|graph| spend(work, triples * graph.shapes.len()))
     }
 }
 

@@ -9,8 +9,7 @@ use crate::access::Permit;
 use crate::access::denial_reasons::Miss;
 use crate::access::request::{Held, Membership, RDF_TYPE, Triple};
 use crate::diagnostic::{text, typos};
-use crate::model::Right;
-use crate::model::policy::Setup;
+use crate::model::{Policy, Right};
 use crate::syntax::rdf::Prefixes;
 use crate::tools::render::document::{Block, Document, iri, name, plain};
 use crate::tools::render::phrases::{class, graph_of, with_scope};
@@ -26,22 +25,22 @@ pub fn groups_in_words<'m>(groups: impl IntoIterator<Item = &'m Membership>) -> 
 }
 
 /// ":lend (policy.yaml:29)".
-fn rule_of(permit: &Permit, right: Right, Setup { origins, .. }: &Setup) -> String {
+fn rule_of(permit: &Permit, right: Right, Policy { origins, .. }: &Policy) -> String {
     let Some(rule) = permit.rule(right, origins) else { return "a rule".to_owned() };
     let (file, line) = (rule.span.file(), rule.span.line().unwrap_or_default());
     format!("{} ({}:{})", rule.name.as_deref().map_or("the rule".to_owned(), name), name(file), line)
 }
 
-fn yes(held: &Held, right: Right, setup: &Setup) -> String {
+fn yes(held: &Held, right: Right, policy: &Policy) -> String {
     let verb = if right == Right::Read { "reads" } else { "belongs in" };
     let (graph, group) = (iri(&held.graph()), name(held.permit.group_name()));
-    format!("{verb} {graph}, as {group}, by {}", rule_of(&held.permit, right, setup))
+    format!("{verb} {graph}, as {group}, by {}", rule_of(&held.permit, right, policy))
 }
 
 /// Its name in JSON, and its words.
-fn no(miss: &Miss, answer: &Answer, triple: Option<&Triple>, setup: &Setup) -> (&'static str, String) {
+fn no(miss: &Miss, answer: &Answer, triple: Option<&Triple>, policy: &Policy) -> (&'static str, String) {
     let right = answer.right();
-    let (rule, verb) = (|permit| rule_of(permit, right, setup), right.verb());
+    let (rule, verb) = (|permit| rule_of(permit, right, policy), right.verb());
     let predicate = triple.map(|triple| iri(&triple.predicate)).unwrap_or_default();
     match miss {
         Miss::UnreadType { resource, stored } => {
@@ -84,14 +83,14 @@ fn no(miss: &Miss, answer: &Answer, triple: Option<&Triple>, setup: &Setup) -> (
         }
         Miss::OtherRight(permit) => {
             let other = if right == Right::Read { Right::Write } else { Right::Read };
-            let rule = rule_of(permit, other, setup);
+            let rule = rule_of(permit, other, policy);
             ("right", format!("{rule} lets the caller {} {}, but not {verb} it", other.verb(), graph_of(permit)))
         }
-        Miss::NoRule => ("no-rule", no_rule(answer, triple, setup)),
+        Miss::NoRule => ("no-rule", no_rule(answer, triple, policy)),
     }
 }
 
-fn no_rule(answer: &Answer, triple: Option<&Triple>, setup: &Setup) -> String {
+fn no_rule(answer: &Answer, triple: Option<&Triple>, policy: &Policy) -> String {
     let says = match (triple, answer.question) {
         (Some(triple), _) => {
             format!(
@@ -104,14 +103,14 @@ fn no_rule(answer: &Answer, triple: Option<&Triple>, setup: &Setup) -> String {
         (_, Question::Read(Some(Target::Collection(graph)))) => format!("read {}", name(graph)),
         _ => "read".to_owned(),
     };
-    let hint = likely_meant(answer, triple, setup).map(|it| format!("; did you mean {}?", iri(it)));
+    let hint = likely_meant(answer, triple, policy).map(|it| format!("; did you mean {}?", iri(it)));
     format!("no rule lets anyone {says}{}", hint.unwrap_or_default())
 }
 
 /// The policy's class or graph of which the question has a slip.
-fn likely_meant<'s>(answer: &Answer, triple: Option<&Triple>, setup: &'s Setup) -> Option<&'s str> {
+fn likely_meant<'s>(answer: &Answer, triple: Option<&Triple>, policy: &'s Policy) -> Option<&'s str> {
     const CLASSES_TRIED: usize = 10;
-    let graphs = setup.acl.graphs.values();
+    let graphs = policy.acl.graphs.values();
     let (asked, known): (Vec<&str>, BTreeSet<&str>) = match (triple, answer.question) {
         (Some(triple), _) => {
             let classes = answer.types.of(&triple.subject).take(CLASSES_TRIED).collect();
@@ -126,8 +125,8 @@ fn likely_meant<'s>(answer: &Answer, triple: Option<&Triple>, setup: &'s Setup) 
 }
 
 /// Why a no may come from a slip in the question, and not from the rules.
-pub fn doubt(answer: &Answer, setup: &Setup) -> Option<String> {
-    parts(answer, setup).into_iter().find(|part| part.may_be_slip).map(|part| part.reason)
+pub fn doubt(answer: &Answer, policy: &Policy) -> Option<String> {
+    parts(answer, policy).into_iter().find(|part| part.may_be_slip).map(|part| part.reason)
 }
 
 /// One triple of a write, or one graph of a read, with its ground.
@@ -148,7 +147,7 @@ impl Part<'_> {
     }
 }
 
-fn parts<'a>(answer: &'a Answer<'a>, setup: &Setup) -> Vec<Part<'a>> {
+fn parts<'a>(answer: &'a Answer<'a>, policy: &Policy) -> Vec<Part<'a>> {
     let triple_at = |position: usize| match answer.question {
         Question::Write { triples, literals } => Some((triples.get(position)?, literals.get(position)?.as_deref())),
         Question::Read(_) => None,
@@ -161,13 +160,13 @@ fn parts<'a>(answer: &'a Answer<'a>, setup: &Setup) -> Vec<Part<'a>> {
                 held: Some(held),
                 miss: None,
                 may_be_slip: false,
-                reason: yes(held, answer.right(), setup),
+                reason: yes(held, answer.right(), policy),
             },
             Err(miss) => {
                 let asked = triple.map(|(triple, _)| triple);
-                let (kind, reason) = no(miss, answer, asked, setup);
+                let (kind, reason) = no(miss, answer, asked, policy);
                 let may_be_slip = match miss {
-                    Miss::NoRule => likely_meant(answer, asked, setup).is_some(),
+                    Miss::NoRule => likely_meant(answer, asked, policy).is_some(),
                     _ => matches!(miss, Miss::UnknownType),
                 };
                 Part { triple, held: None, miss: Some(kind), may_be_slip, reason }
@@ -178,11 +177,11 @@ fn parts<'a>(answer: &'a Answer<'a>, setup: &Setup) -> Vec<Part<'a>> {
 }
 
 /// What decided, as sentences of a document: for a yes the rules, and for a no the misses.
-pub fn reasons(answer: &Answer, setup: &Setup) -> Vec<String> {
+pub fn reasons(answer: &Answer, policy: &Policy) -> Vec<String> {
     if let Some(failure) = &answer.failure {
         return vec![format!("the request fails: {}", name(failure))];
     }
-    let deciding = parts(answer, setup).into_iter().filter(|part| answer.is_yes() || part.miss.is_some());
+    let deciding = parts(answer, policy).into_iter().filter(|part| answer.is_yes() || part.miss.is_some());
     let sentence = |part: Part| match part.triple_in_words() {
         Some(triple) => format!("{triple}{} {}", if part.miss.is_some() { ":" } else { "" }, part.reason),
         None => part.reason,
@@ -190,11 +189,11 @@ pub fn reasons(answer: &Answer, setup: &Setup) -> Vec<String> {
     deciding.map(sentence).collect()
 }
 
-pub fn answer_document(answer: &Answer, setup: &Setup, prefixes: &Prefixes) -> Document {
+pub fn answer_document(answer: &Answer, policy: &Policy, prefixes: &Prefixes) -> Document {
     let mut document = Document::new(prefixes.clone());
     let (verdict, groups) = (if answer.is_yes() { "yes" } else { "no" }, groups_in_words(answer.request.groups));
     document.add(Block::Paragraph(verdict.to_owned()));
-    document.extend(reasons(answer, setup).into_iter().map(|reason| Block::Item(0, reason)));
+    document.extend(reasons(answer, policy).into_iter().map(|reason| Block::Item(0, reason)));
     let mut notes = format!("The caller's groups: {}.", name(&groups));
     let has_rival = |held: &Held| {
         answer.request.groups.iter().any(|it| it.group == held.permit.group.name && it.values != held.values)
@@ -205,16 +204,16 @@ pub fn answer_document(answer: &Answer, setup: &Setup, prefixes: &Prefixes) -> D
     } else if !answer.is_yes() && answer.failure.is_none() && answer.deciding().next().is_some() {
         notes += " The other triples would fit, but a request that fails writes nothing.";
     }
-    let strangers = answer.request.groups.iter().filter(|it| !setup.origins.groups.contains_key(&it.group));
+    let strangers = answer.request.groups.iter().filter(|it| !policy.origins.groups.contains_key(&it.group));
     let strangers = text::some_of(strangers.map(|it| name(&it.group)));
     notes.extend((!strangers.is_empty()).then(|| format!(" The policy has no {strangers}.")));
     document.add(Block::Paragraph(notes));
     document
 }
 
-pub fn answer_json(answer: &Answer, setup: &Setup) -> Value {
+pub fn answer_json(answer: &Answer, policy: &Policy) -> Value {
     let ground = |part: &Part| {
-        let rule = part.held.and_then(|held| held.permit.rule(answer.right(), &setup.origins));
+        let rule = part.held.and_then(|held| held.permit.rule(answer.right(), &policy.origins));
         json!({
             "graph": part.held.map(Held::graph), "group": part.held.map(|held| held.permit.group_name()),
             "rule": rule.and_then(|rule| rule.name.as_ref()), "line": rule.and_then(|rule| rule.span.line()),
@@ -222,7 +221,7 @@ pub fn answer_json(answer: &Answer, setup: &Setup) -> Value {
             "miss": part.miss, "reason": plain(&part.reason),
         })
     };
-    let parts = parts(answer, setup);
+    let parts = parts(answer, policy);
     let of_triple = |part: &Part| {
         let (triple, literal) = part.triple?;
         let mut entry = json!({ "subject": triple.subject, "predicate": triple.predicate, "object": triple.object.as_deref().or(literal) });

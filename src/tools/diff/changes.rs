@@ -1,4 +1,4 @@
-//! Who gains and who loses what, between two setups.
+//! Who gains and who loses what, between two policies.
 
 use std::collections::BTreeMap;
 
@@ -7,8 +7,7 @@ use crate::access::rights_by_group::{self, Contents};
 use crate::access::{Access, Permit, Place};
 use crate::diagnostic::Span;
 use crate::diagnostic::budget::Budget;
-use crate::model::Right;
-use crate::model::policy::Setup;
+use crate::model::{Policy, Right};
 use crate::tools::render::document::plain;
 use crate::tools::render::phrases::Lister;
 
@@ -96,7 +95,7 @@ impl Change {
 
     /// `permit` is one of `version`'s.
     pub fn about(self, permit: &Permit, right: Right, version: &Version) -> Self {
-        let origins = &version.setup.origins;
+        let origins = &version.policy.origins;
         let rule = permit.rule(right, origins);
         Self {
             group: Some(permit.group.name.clone()),
@@ -112,27 +111,27 @@ impl Change {
     }
 }
 
-/// One of the two setups that are compared.
+/// One of the two policies that are compared.
 pub struct Version<'a> {
     pub side: Side,
-    pub setup: &'a Setup,
+    pub policy: &'a Policy,
     pub access: Access<'a>,
     pub contents: BTreeMap<Place<'a>, Contents<'a>>,
 }
 
 impl<'a> Version<'a> {
-    fn new(side: Side, setup: &'a Setup) -> Self {
-        let access = Access::new(&setup.acl);
-        Self { side, setup, contents: rights_by_group::contents(&access), access }
+    fn new(side: Side, policy: &'a Policy) -> Self {
+        let access = Access::new(&policy.acl);
+        Self { side, policy, contents: rights_by_group::contents(&access), access }
     }
 
     pub fn at(&self, span: &Span) -> Source {
-        let file = (span.file() != self.setup.origins.source.file()).then(|| span.file().to_owned());
+        let file = (span.file() != self.policy.origins.source.file()).then(|| span.file().to_owned());
         Source { side: self.side, rule: None, file, line: span.line().unwrap_or_default() }
     }
 }
 
-pub fn changes(old: &Setup, new: &Setup) -> Vec<Change> {
+pub fn changes(old: &Policy, new: &Policy) -> Vec<Change> {
     let (before, after, mut lister) = (Version::new(Side::Old, old), Version::new(Side::New, new), Lister::default());
     let mut changes = members::changes(&before, &after);
     changes.extend(rights::changes(&before, &after, &mut lister));

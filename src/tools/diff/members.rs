@@ -18,7 +18,7 @@ const CACHED_GROUPS: &str = "Open sessions keep their cached groups: whoever is 
 
 pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
     let [before, after] = [old, new].map(|version| -> BTreeMap<&str, &Group> {
-        version.setup.acl.groups.iter().map(|group| (group.name.as_str(), group)).collect()
+        version.policy.acl.groups.iter().map(|group| (group.name.as_str(), group)).collect()
     });
     let mut work = [limits::QUERY_WORK, limits::QUERY_WORK];
     let mut changes = Vec::new();
@@ -28,7 +28,7 @@ pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
             continue;
         }
         let version = if now.is_some() { new } else { old };
-        let written = version.setup.origins.groups.get(group);
+        let written = version.policy.origins.groups.get(group);
         let found = of_group(group, was, now, &mut work);
         changes.extend(
             found.into_iter().map(|it| Change { source: written.map(|group| version.at(&group.origin.span)), ..it }),
@@ -108,9 +108,9 @@ fn stakes(group: &Group) -> String {
 
 /// Groups that others can now join by writing.
 pub fn new_joiners(old: &Version, new: &Version) -> Vec<Change> {
-    let [(before, _), (after, work)] = [old, new].map(|Version { setup, access, .. }| {
+    let [(before, _), (after, work)] = [old, new].map(|Version { policy, access, .. }| {
         let mut work = limits::JOINING_WORK;
-        (joining::joiners(access, &setup.acl.groups, &setup.server.types_for_prefixes, &mut work), work)
+        (joining::joiners(access, &policy.acl.groups, &policy.server.types_for_prefixes, &mut work), work)
     });
     let mut changes = Vec::new();
     for (group, writers) in after {

@@ -9,8 +9,7 @@ use super::Effect;
 use crate::access::Access;
 use crate::access::request::{Request, StoredTypes};
 use crate::access::small_world::*;
-use crate::model::policy::Setup;
-use crate::model::{Acl, Grant, Graph, Members};
+use crate::model::{Acl, Grant, Graph, Members, Policy};
 use crate::testing::seeded;
 use crate::tools::diff;
 
@@ -51,7 +50,7 @@ proptest! {
         old in acl(), edits in vec((0..10_u8, 0..6_usize, graph(), members(), grant()), 1..3),
     ) {
         let new = edits.into_iter().fold(old.clone(), edited);
-        let [old, new] = [old, new].map(|acl| Setup { acl, ..Setup::default() });
+        let [old, new] = [old, new].map(|acl| Policy { acl, ..Policy::default() });
         let changes = diff::changes(&old, &new);
         if changes.iter().any(|change| change.effect < Effect::Narrower) {
             return Ok(());

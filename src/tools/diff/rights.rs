@@ -75,7 +75,7 @@ fn still_read(readers: String) -> String {
 /// The graphs that a grant is about, by their IRI and then their name.
 fn graphs_by_iri<'a>(version: &Version<'a>) -> BTreeMap<&'a str, BTreeMap<&'a str, &'a Graph>> {
     let mut all: BTreeMap<_, BTreeMap<_, _>> = BTreeMap::new();
-    for (_, grant, graph) in version.setup.acl.grants() {
+    for (_, grant, graph) in version.policy.acl.grants() {
         all.entry(graph.iri.as_str()).or_default().insert(grant.graph.as_str(), graph);
     }
     all

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use similar::{Algorithm, ChangeTag, capture_diff_slices};
 
 use super::changes::{Change, Effect, Side};
-use crate::model::policy::Setup;
+use crate::model::Policy;
 use crate::tools::render::document::{Block, Document, code_lines, name, plain};
 
 /// Comparing more takes too long.
@@ -20,7 +20,7 @@ fn words(effect: Effect) -> (&'static str, &'static str) {
     }
 }
 
-pub fn diff_document(changes: &[Change], old: &Setup, new: &Setup) -> Document {
+pub fn diff_document(changes: &[Change], old: &Policy, new: &Policy) -> Document {
     // A prefix that the new side redefines must not make two IRIs look alike.
     let mut document = Document::new(new.origins.prefixes.clone().with(old.origins.prefixes.iter()));
     if changes.is_empty() {

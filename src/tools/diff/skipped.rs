@@ -7,12 +7,12 @@ use crate::tools::render::document::name;
 
 pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
     let [before, after] =
-        [old, new].map(|it| it.setup.skipped.iter().filter_map(|it| it.digest.as_ref()).collect::<Vec<_>>());
+        [old, new].map(|it| it.policy.skipped.iter().filter_map(|it| it.digest.as_ref()).collect::<Vec<_>>());
     let mut changes = Vec::new();
     for (version, others, verb) in [(new, &before, "comes"), (old, &after, "goes")] {
         let others = BTreeSet::from_iter(others.iter().copied());
         let differing =
-            version.setup.skipped.iter().filter(|it| it.digest.as_ref().is_none_or(|it| !others.contains(it)));
+            version.policy.skipped.iter().filter(|it| it.digest.as_ref().is_none_or(|it| !others.contains(it)));
         changes.extend(differing.map(|skipped| {
             let summary = match skipped.digest {
                 Some(_) => format!("code that is not compared {verb}: {}", name(&skipped.outline)),
@@ -28,8 +28,8 @@ pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
             "code that is not compared runs in another order".to_owned(),
         ));
     }
-    for (file, digest) in &new.setup.included {
-        if old.setup.included.get(file).is_some_and(|earlier| earlier != digest) {
+    for (file, digest) in &new.policy.included {
+        if old.policy.included.get(file).is_some_and(|earlier| earlier != digest) {
             changes.push(Change::new(Effect::Unknown, Kind::Code, format!("the loaded file {} changes", name(file))));
         }
     }

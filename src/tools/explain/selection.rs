@@ -5,8 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::access::{Access, Permit, joining, write_conflicts};
 use crate::diagnostic::budget::Budget;
 use crate::diagnostic::limits;
-use crate::model::policy::Setup;
-use crate::model::{Acl, Members};
+use crate::model::{Acl, Members, Policy};
 use crate::syntax::rdf::Prefixes;
 use crate::tools::render::phrases::unknown;
 
@@ -45,8 +44,8 @@ fn tried_before(access: &Access, work: &mut Budget) -> TriedBefore {
     all
 }
 
-fn joiners(access: &Access, setup: &Setup, work: &mut Budget) -> BTreeMap<String, Vec<Joiner>> {
-    let found = joining::joiners(access, &setup.acl.groups, &setup.server.types_for_prefixes, work);
+fn joiners(access: &Access, policy: &Policy, work: &mut Budget) -> BTreeMap<String, Vec<Joiner>> {
+    let found = joining::joiners(access, &policy.acl.groups, &policy.server.types_for_prefixes, work);
     let of_group = |(group, writers): (&str, Vec<Permit>)| {
         // Each is copied and shown, which costs more than finding it.
         let joiners =
@@ -62,14 +61,14 @@ fn joiners(access: &Access, setup: &Setup, work: &mut Budget) -> BTreeMap<String
 
 impl Selection {
     /// A group's members also have what everyone has, and a graph is also reached through others with its IRI.
-    pub fn new(setup: Setup, group: Option<&str>, graph: Option<&str>) -> Result<Self, String> {
+    pub fn new(policy: Policy, group: Option<&str>, graph: Option<&str>) -> Result<Self, String> {
         let is_narrowed = group.is_some() || graph.is_some();
-        let access = Access::new(&setup.acl);
+        let access = Access::new(&policy.acl);
         let (mut ordering, mut joining) = (limits::SEARCH_WORK, limits::JOINING_WORK);
         let tried_before = if is_narrowed { tried_before(&access, &mut ordering) } else { TriedBefore::new() };
-        let joiners = joiners(&access, &setup, &mut joining);
+        let joiners = joiners(&access, &policy, &mut joining);
         let unfinished = [ordering, joining].iter().filter_map(Budget::ran_out).collect();
-        let Setup { mut acl, origins, .. } = setup;
+        let Policy { mut acl, origins, .. } = policy;
         if let Some(wanted) = group {
             if !acl.groups.iter().any(|group| group.name == wanted) {
                 return Err(unknown("group", wanted, acl.groups.iter().map(|group| &group.name)));

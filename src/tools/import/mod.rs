@@ -13,7 +13,7 @@ use crate::access::{Access, write_conflicts};
 use crate::api::OdrlPolicySpec;
 use crate::diagnostic::text::quoted;
 use crate::diagnostic::{Code, Diagnostic, Report, Source, limits};
-use crate::model::policy::Setup;
+use crate::model::Policy;
 use crate::policy::lisp::{Beside, Loaded};
 use crate::syntax::yaml::Fields;
 use crate::{compiler, lint};
@@ -21,7 +21,7 @@ use crate::{compiler, lint};
 /// Gives a spec only if it means the same as the config.
 pub fn import(source: &Source, beside: Beside, name: &str, report: &mut Report) -> Option<OdrlPolicySpec> {
     let (mut loaded, _) = compiler::lisp::check(source, beside, None, report)?;
-    let (comments, server) = (std::mem::take(&mut loaded.comments), loaded.setup.server.clone());
+    let (comments, server) = (std::mem::take(&mut loaded.comments), loaded.policy.server.clone());
     if let Some(odrl) = &loaded.odrl {
         let policy = turtle::heading(comments.rest()) + odrl.text().trim_end_matches('\n') + "\n";
         return Some(OdrlPolicySpec { policy, server, ..OdrlPolicySpec::default() });
@@ -34,14 +34,15 @@ pub fn import(source: &Source, beside: Beside, name: &str, report: &mut Report) 
 
 /// Reports unless the spec compiles back to the same ACL.
 fn confirm(spec: &OdrlPolicySpec, loaded: &Loaded, report: &mut Report) {
-    let whole = loaded.setup.origins.source.whole();
+    let whole = loaded.policy.origins.source.whole();
     let outcome = compiler::compile_with(spec, &Fields::default(), &lint::warnings().collect::<Vec<_>>(), None);
     for error in outcome.report.sorted() {
         let message = format!("in the policy, {}", error.message);
         report.add(Diagnostic { span: whole.clone(), message, ..error.clone() });
     }
     let Some(compiled) = outcome.compiled else { return };
-    let [ours, theirs] = [compiled.setup.acl, loaded.setup.acl.clone()].map(|acl| Setup { acl, ..Setup::default() });
+    let [ours, theirs] =
+        [compiled.policy.acl, loaded.policy.acl.clone()].map(|acl| Policy { acl, ..Policy::default() });
     let changes = diff::changes(&theirs, &ours);
     if !changes.is_empty() || (ours.acl.graphs != theirs.acl.graphs && loaded.absent_groups.is_empty()) {
         let first = changes.first().map_or("a graph differs".to_owned(), diff::Change::plain);
@@ -50,13 +51,13 @@ fn confirm(spec: &OdrlPolicySpec, loaded: &Loaded, report: &mut Report) {
 }
 
 /// In a policy a group has one place in the write order, and takes that of its first supply.
-fn warn_of_moved_supplies(Loaded { setup, supplies, .. }: &Loaded, report: &mut Report) {
+fn warn_of_moved_supplies(Loaded { policy, supplies, .. }: &Loaded, report: &mut Report) {
     // The positions of each group's first supply and its last.
     let mut supplied = BTreeMap::new();
     for (position, supply) in supplies.iter().enumerate() {
         supplied.entry(supply.name.as_str()).or_insert((position, position)).1 = position;
     }
-    let (access, mut work) = (Access::new(&setup.acl), limits::SEARCH_WORK);
+    let (access, mut work) = (Access::new(&policy.acl), limits::SEARCH_WORK);
     let mut overtaken = BTreeMap::new();
     for writers in access.scopes().filter(|_| supplied.len() < supplies.len()).map(|scope| access.writers(scope)) {
         for rivalry in write_conflicts::rivalries(&writers, &mut work) {
@@ -68,7 +69,7 @@ fn warn_of_moved_supplies(Loaded { setup, supplies, .. }: &Loaded, report: &mut 
             }
         }
     }
-    report.add_if_ran_out(&work, "a supply that changes its place", &setup.origins.source.whole());
+    report.add_if_ran_out(&work, "a supply that changes its place", &policy.origins.source.whole());
     for (supply, second) in overtaken.into_iter().filter_map(|(last, second)| Some((supplies.get(last)?, second))) {
         let message =
             format!("this supply of {} comes after {}, but will come before it", quoted(&supply.name), quoted(second));

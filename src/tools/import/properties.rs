@@ -28,7 +28,7 @@ fn sorted(mut acl: Acl) -> Acl {
 fn imported(config: &str) -> Acl {
     let mut report = Report::default();
     let spec = import(&Source::new("", config), &|_| None, "test", &mut report);
-    compiled(&spec.unwrap_or_else(|| panic!("{report:#?}\n{config}"))).setup.acl
+    compiled(&spec.unwrap_or_else(|| panic!("{report:#?}\n{config}"))).policy.acl
 }
 
 proptest! {
@@ -38,8 +38,8 @@ proptest! {
     fn importing_a_compiled_policy_gives_its_acl_back(policy in random_policy()) {
         let original = compiled(&spec(policy.text()));
         let again = imported(&original.config.text);
-        prop_assert_eq!(precedence(&again), precedence(&original.setup.acl));
-        prop_assert_eq!(sorted(again), sorted(original.setup.acl));
+        prop_assert_eq!(precedence(&again), precedence(&original.policy.acl));
+        prop_assert_eq!(sorted(again), sorted(original.policy.acl));
     }
 
     #[test]

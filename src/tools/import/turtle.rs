@@ -17,7 +17,7 @@ use crate::syntax::rdf::{Node, split_iri};
 const WIDTH: usize = 80;
 
 pub fn write(loaded: &Loaded, comments: Comments, name: &str) -> String {
-    let acl = &loaded.setup.acl;
+    let acl = &loaded.policy.acl;
     let (prefixes, unique) = (TurtleNames::new(&loaded.prefixes), Unique::default());
     let mut writer = Writer { prefixes, unique, comments, text: String::new() };
     let policy = writer.unique.resource("policy");

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::access::request::Held;
 use crate::diagnostic::text::quoted;
 use crate::diagnostic::{Code, Diagnostic, Report};
-use crate::model::policy::Setup;
+use crate::model::Policy;
 use crate::tools::can::{Answer, Caller};
 
 #[derive(Default)]
@@ -20,13 +20,13 @@ impl Coverage {
         self.groups.extend(caller.groups.iter().map(|membership| membership.group.clone()));
     }
 
-    pub(super) fn add_allowed(&mut self, answer: &Answer, setup: &Setup) {
+    pub(super) fn add_allowed(&mut self, answer: &Answer, policy: &Policy) {
         for Held { permit, .. } in answer.deciding() {
-            self.rules.extend(permit.rules(answer.right(), &setup.origins).map(|(position, _)| position));
+            self.rules.extend(permit.rules(answer.right(), &policy.origins).map(|(position, _)| position));
         }
     }
 
-    pub fn untested(&self, Setup { acl, origins, .. }: &Setup) -> Report {
+    pub fn untested(&self, Policy { acl, origins, .. }: &Policy) -> Report {
         let mut report = Report::default();
         for group in acl.groups.iter().filter(|group| !self.groups.contains(&group.name)) {
             let span = origins.groups.get(&group.name).map_or(origins.source.whole(), |it| it.origin.span.clone());

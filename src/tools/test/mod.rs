@@ -15,7 +15,7 @@ use crate::access::Access;
 use crate::diagnostic::budget::Budget;
 use crate::diagnostic::text::{self, quoted};
 use crate::diagnostic::{Code, Diagnostic, Report};
-use crate::model::policy::Setup;
+use crate::model::Policy;
 
 /// Of expectations: each request, and each list of groups.
 #[derive(Clone, Copy, Default)]
@@ -33,14 +33,19 @@ pub struct Progress {
 }
 
 /// The error is a limit that was passed, after which nothing more may run.
-pub fn run(file: &TestFile, setup: &Setup, coverage: &mut Coverage, progress: &mut Progress) -> Result<Report, String> {
-    let data = match Data::read(&file.tests.data, &setup.origins.prefixes) {
+pub fn run(
+    file: &TestFile,
+    policy: &Policy,
+    coverage: &mut Coverage,
+    progress: &mut Progress,
+) -> Result<Report, String> {
+    let data = match Data::read(&file.tests.data, &policy.origins.prefixes) {
         Ok(data) => data,
         Err(problem) => return Ok(invalid(&file.fields.span("data"), format!("the data {problem}")).into()),
     };
-    let (access, allowed) = (Access::new(&setup.acl), progress.allowed.clone());
+    let (access, allowed) = (Access::new(&policy.acl), progress.allowed.clone());
     let mut run =
-        Run { file, setup, access: &access, data: &data, coverage, progress, report: Report::allowing(allowed) };
+        Run { file, policy, access: &access, data: &data, coverage, progress, report: Report::allowing(allowed) };
     for (index, test) in file.tests.callers.iter().enumerate() {
         run.caller(&format!("callers[{index}]"), test)?;
     }
@@ -49,7 +54,7 @@ pub fn run(file: &TestFile, setup: &Setup, coverage: &mut Coverage, progress: &m
 
 struct Run<'a> {
     file: &'a TestFile,
-    setup: &'a Setup,
+    policy: &'a Policy,
     access: &'a Access<'a>,
     data: &'a Data,
     coverage: &'a mut Coverage,
@@ -96,7 +101,7 @@ impl Run<'_> {
             (None, groups) => Identity::Groups(groups),
             _ => return Err(format!("{} has both `session` and `as`", quoted(&test.name)).into()),
         };
-        Caller::new(&identity, &self.setup.acl, self.data, &mut self.progress.work)
+        Caller::new(&identity, &self.policy.acl, self.data, &mut self.progress.work)
     }
 
     fn caller(&mut self, path: &str, test: &CallerTest) -> Result<(), String> {
@@ -120,7 +125,7 @@ impl Run<'_> {
     }
 
     fn groups(&self, test: &CallerTest, caller: &Caller, written: &[String]) -> Result<Option<Failure>, Unanswered> {
-        let expected = written.iter().map(|group| can::membership(group, &self.setup.acl).map(|(_, it)| it));
+        let expected = written.iter().map(|group| can::membership(group, &self.policy.acl).map(|(_, it)| it));
         let expected = expected.collect::<Result<Vec<_>, _>>()?;
         let missing: Vec<_> = expected.iter().filter(|it| !caller.groups.contains(*it)).collect();
         let expected: HashSet<_> = expected.iter().collect();
@@ -131,7 +136,7 @@ impl Run<'_> {
             (Some(failure), ..) => format!("every request of {name} fails: {failure}"),
             (None, false, _) => format!("{name} must not be in {}, but is", can::groups_in_words(surplus)),
             (None, true, false) => {
-                let advice = self.data.advice(&self.setup.acl).filter(|_| test.session.is_some());
+                let advice = self.data.advice(&self.policy.acl).filter(|_| test.session.is_some());
                 reason.extend(advice.map(|advice| format!("; {advice}")));
                 format!("{name} must be in {}, but is not", can::groups_in_words(missing))
             }
@@ -167,10 +172,10 @@ impl Run<'_> {
         if request.graph.is_some() && (action == Action::Read || !is_allowed) {
             return Err("`graph` says where an insert or a delete under `can` must land".to_owned().into());
         }
-        let landing = request.graph.as_deref().map(|graph| Target::new(graph, self.setup, self.data)).transpose()?;
-        let question = Question::new(action, Some(what), self.setup, self.data)?;
+        let landing = request.graph.as_deref().map(|graph| Target::new(graph, self.policy, self.data)).transpose()?;
+        let question = Question::new(action, Some(what), self.policy, self.data)?;
         let asking = can::Asking {
-            setup: self.setup,
+            policy: self.policy,
             access: self.access,
             data: self.data,
             caller,
@@ -178,9 +183,9 @@ impl Run<'_> {
         };
         let answer = question.answer(&asking, &mut self.progress.work)?;
         if answer.is_yes() {
-            self.coverage.add_allowed(&answer, self.setup);
+            self.coverage.add_allowed(&answer, self.policy);
         }
-        if let Some(doubt) = can::doubt(&answer, self.setup).filter(|_| !is_allowed) {
+        if let Some(doubt) = can::doubt(&answer, self.policy).filter(|_| !is_allowed) {
             self.doubt(path, format!("this is refused, but {}", plain(&abbreviated(&doubt, &self.data.prefixes))));
         }
         let lands = landing.is_none_or(|target| answer.deciding().all(target.matcher(self.access)));
@@ -198,7 +203,7 @@ impl Run<'_> {
     }
 
     fn explain(&self, answer: &Answer) -> String {
-        let reasons = can::reasons(answer, self.setup);
+        let reasons = can::reasons(answer, self.policy);
         let shown: Vec<_> = reasons.iter().take(2).map(|it| plain(&abbreviated(it, &self.data.prefixes))).collect();
         let more = reasons.len().checked_sub(2).filter(|more| *more > 0).map(|more| format!("; and {more} more"));
         let groups = can::groups_in_words(answer.request.groups);
