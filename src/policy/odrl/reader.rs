@@ -26,6 +26,7 @@ pub struct Reader<'g, 'r> {
     pub unknown_terms: Vec<(Node, Triple, Option<String>)>,
     /// Terms and resources that an error already names, so that no warning repeats it.
     pub explained: FxHashSet<Node>,
+    pub classes_in_use: FxHashSet<Node>,
     /// A rule could not be followed, so what looks unused may not be.
     pub lost_references: bool,
     pub query_work: Budget,
@@ -47,6 +48,7 @@ impl<'g, 'r> Reader<'g, 'r> {
             declarations: Declarations::new(graph),
             unknown_terms: Vec::new(),
             explained: FxHashSet::default(),
+            classes_in_use: FxHashSet::default(),
             lost_references: false,
             query_work: limits::QUERY_WORK,
             paths: Budget::new(limits::SHAPES, "read every excluded or ignored predicate"),

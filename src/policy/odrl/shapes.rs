@@ -30,6 +30,7 @@ impl<'g> Reader<'g, '_> {
     }
 
     fn read_class(&mut self, triple: &Triple) -> Option<Wildcard<'g>> {
+        self.classes_in_use.insert(triple.object);
         if triple.object == vocab::ALL {
             return Some(None);
         }

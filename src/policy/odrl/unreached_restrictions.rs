@@ -71,7 +71,7 @@ impl Reader<'_, '_> {
         if self.explained.contains(&node) || self.check_pointing_at_rule(node, in_use) {
             return;
         }
-        if topic == Topic::Shape && self.forbids_for_class_in_use(node, in_use) {
+        if topic == Topic::Shape && self.forbids_for_class_in_use(node) {
             let says =
                 |graph: &Graph| format!("has {}, but is part of no collection", graph.name(restriction.predicate));
             return self.flag(Code::UnreachedRestriction, restriction, node, says);
@@ -103,15 +103,16 @@ impl Reader<'_, '_> {
     }
 
     /// A shape that rules predicates out, for a class that an asset has: as its target, or by being that class.
-    fn forbids_for_class_in_use(&self, node: Node, in_use: &InUse) -> bool {
+    fn forbids_for_class_in_use(&self, node: Node) -> bool {
         let graph = self.graph;
-        let objects = |predicate| graph.values(node, predicate).iter().take(limits::LIST_ITEMS).map(|it| it.object);
-        let allows_none =
-            |shape| graph.values(shape, vocab::MAX_COUNT).iter().any(|it| graph.integer(it.object) == Some(0));
+        let objects = |predicate| graph.values(node, predicate).iter().map(|it| it.object);
+        let allows_none = |shape| {
+            let counts = graph.values(shape, vocab::MAX_COUNT);
+            // So many are not gone through for each shape that shares them.
+            counts.len() > limits::LIST_ITEMS || counts.iter().any(|it| graph.integer(it.object) == Some(0))
+        };
         let forbids = graph.has(node, vocab::NOT) || objects(vocab::PROPERTY).chain([node]).any(allows_none);
-        let is_target_in_use = |it: &Triple| it.predicate == vocab::TARGET_CLASS && in_use.role(it.subject).is_some();
-        let is_in_use = |class| graph.referring_to(class).iter().take(limits::LIST_ITEMS).any(is_target_in_use);
-        forbids && objects(vocab::TARGET_CLASS).chain([node]).any(is_in_use)
+        forbids && objects(vocab::TARGET_CLASS).chain([node]).any(|class| self.classes_in_use.contains(&class))
     }
 
     fn topic(&mut self, predicate: Node) -> Topic {
