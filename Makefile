@@ -36,7 +36,9 @@ bench: cluster-tools
 lint: helm
 	cargo fmt --check
 	cargo clippy --locked --all-targets --test cluster --test flux --test node -- -D warnings
-	shellcheck src/kubernetes/probe/*.sh .ci/run deploy/generate tests/alerts/run tests/cluster-tools/build
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
+	cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir $(TARGET) -- -D warnings
+	shellcheck fuzz/run src/kubernetes/probe/*.sh .ci/run deploy/generate tests/alerts/run tests/cluster-tools/build
 	shellcheck tests/node/run $(addprefix tests/node/guest/,build init initrd-init server)
 	yamllint --strict .
 	actionlint .github/workflows/*.yaml deploy/github/*.yaml
