@@ -48,7 +48,7 @@ fn subject(review @ Review { access, .. }: &Review, guarantee: &Guarantee) -> Op
         return None;
     }
     // A wildcard asset matches a misspelt class too.
-    let likely = closest(iri, known.into_iter()).filter(|it| it != iri).map(|it| review.short(it));
+    let likely = closest(iri, known).filter(|it| it != iri).map(|it| review.short(it));
     let says = format!("is about {}, which the policy does not have", review.short(iri));
     (!matches || likely.is_some()).then_some(Doubt { part, says, likely })
 }
@@ -66,7 +66,7 @@ fn unknown_names(Review { access, .. }: &Review, guarantee: &Guarantee) -> Vec<D
     let doubts = lists.into_iter().filter_map(|(part, noun, listed, known)| {
         let unknown = listed.iter().find(|it| !known.contains(it.as_str()))?;
         let says = format!("names the {noun} {}, to which no rule grants anything", quoted(unknown));
-        Some(Doubt { part, says, likely: closest(unknown, known.into_iter()).map(quoted) })
+        Some(Doubt { part, says, likely: closest(unknown, known).map(quoted) })
     });
     doubts.collect()
 }

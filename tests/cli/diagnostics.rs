@@ -45,7 +45,7 @@ fn the_manual_has_every_code_with_an_example_that_gives_it() {
             ("lisp", added) => {
                 let said = call(
                     &["import", "-"],
-                    format!("{}{added}", block(manual.split_once("## From `import`").unwrap().1).1),
+                    format!("{}{added}", block(manual.split_once("## In a `config.lisp`").unwrap().1).1),
                 )
                 .err;
                 assert!(said.matches("]: ").count() == 1 && said.contains(&format!("[{code}]: ")), "{code}: {said}");
