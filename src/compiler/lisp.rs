@@ -30,11 +30,11 @@ pub fn check(
         return refuse_empty(source, report);
     }
     let config = config_of(&loaded.policy, report)?;
-    let is_whole = !report.has_errors();
     if loaded.odrl.is_none() {
-        lisp::validate(&mut loaded, report);
+        lisp::check_names(&loaded.policy, report);
+        lisp::read_queries(&mut loaded, report);
     }
-    lint::check(&loaded.policy, domain, is_whole, report);
+    lint::check(&loaded.policy, domain, !report.has_errors(), report);
     let settings = OdrlPolicySpec { server: loaded.policy.server.clone(), ..OdrlPolicySpec::default() };
     api::validate(&settings, &Fields::unplaced(source.file()), report);
     (!report.has_errors()).then_some((loaded, config))

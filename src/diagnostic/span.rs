@@ -140,7 +140,10 @@ impl Span {
     fn in_file(&self) -> Self {
         let Some(Host { string, quoting, key, alignment }) = &self.source.0.host else { return self.clone() };
         let alignment = || alignment.get_or_init(|| Alignment::new(self.source.text(), string.text(), *quoting));
-        self.bytes().and_then(|bytes| string.aligned(alignment(), bytes)).unwrap_or_else(|| key.clone())
+        // White space has no place of its own, so the end of the text is at its last character.
+        let last = self.source.text().trim_end().len().saturating_sub(1);
+        let bytes = self.bytes().map(|bytes| if bytes.start > last { last..last + 1 } else { bytes });
+        bytes.and_then(|bytes| string.aligned(alignment(), bytes)).unwrap_or_else(|| key.clone())
     }
 
     /// Its first line in three parts: what is before it, its own text, and what is after it.

@@ -8,7 +8,7 @@ use crate::model::Direction;
 pub static LINT: Lint = Lint::warning("exclusion-undone", check)
     .effect("what is allowed adds up, so the predicate can be written after all")
     .help("exclude the predicate in the other asset too")
-    .lisp_help("exclude the predicate for that other type too");
+    .lisp_help("take the predicate, or the _, out of what is allowed there");
 
 fn check(review @ Review { origins, .. }: &Review, found: &mut Findings) {
     for (name, written) in &origins.graphs {
@@ -27,11 +27,10 @@ fn check(review @ Review { origins, .. }: &Review, found: &mut Findings) {
             if !undone.is_empty() {
                 found.add(|code| {
                     let undone = some_of(undone.iter().map(|(_, iri)| review.term(iri)));
-                    let (name, another, graph) = (&asset.origin.name, review.asset_word(), &written.origin.name);
-                    asset.origin.diagnostic(
-                        code,
-                        format!("{name} excludes {undone}, which another {another} of {graph} allows"),
-                    )
+                    let (name, graph) = (&asset.origin.name, &written.origin.name);
+                    asset
+                        .origin
+                        .diagnostic(code, format!("{name} excludes {undone}, which another part of {graph} allows"))
                 });
             }
         }

@@ -36,6 +36,7 @@ use crate::diagnostic::{Code, Report, Severity};
 use crate::model::Policy;
 use crate::model::domain::Domain;
 
+/// All but `unwritable_class`, which looks at several policies at once.
 static LINTS: &[&Lint] = &[
     &ambiguous_write_order::LINT,
     &broken_guarantee::LINT,

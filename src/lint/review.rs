@@ -85,6 +85,15 @@ impl<'a> Review<'a> {
         origin.diagnostic(code, format!("{} {says}", origin.name))
     }
 
+    /// At the first asset that lets the class be written. `says` continues a sentence about the class.
+    pub fn about_written_class(&self, code: Code, class: &str, says: &str) -> Diagnostic {
+        let graphs = self.access.written_graphs().into_keys().filter_map(|graph| self.origins.graphs.get(graph));
+        let assets = graphs.flat_map(|graph| self.origins.assets_of(graph));
+        let holding = assets.filter(|asset| asset.classes.iter().flatten().any(|it| it == class));
+        let first = holding.map(|asset| &asset.origin).min_by_key(|origin| origin.span.order());
+        first.cloned().unwrap_or_default().diagnostic(code, format!("{} {says}", self.term(class)))
+    }
+
     /// At `part` of a field in the manifest. `says` continues a sentence about the field.
     pub fn about_field(&self, code: Code, field: &str, part: &str, says: &str) -> Diagnostic {
         Diagnostic::new(code, &self.origins.fields.span(&format!("{field}.{part}")), format!("{field} {says}"))

@@ -25,7 +25,7 @@ fn check(review: &Review, found: &mut Findings) {
     review.server.types_for_prefixes.iter().for_each(|given| _ = listed.remove(given.r#type.as_str()));
     for class in listed.into_iter().filter(|class| *class != super::untyped_session::SESSION_CLASS) {
         found.add(|code| {
-            review.about_term(code, class, "cannot be created: its writable predicates leave out rdf:type")
+            review.about_written_class(code, class, "cannot be created: its writable predicates leave out rdf:type")
         });
     }
 }

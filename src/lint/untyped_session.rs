@@ -4,8 +4,7 @@ use super::{Findings, Lint, Review};
 
 pub static LINT: Lint = Lint::warning("untyped-session", check)
     .effect("a write to a session fails, unless it also states that type")
-    .help("if sessions are to be writable, give them the type with spec.server.typesForPrefixes")
-    .lisp_help("if sessions are to be writable, give them the type with add-type-for-prefix")
+    .help("if sessions are to be writable, give them the type with typesForPrefixes or add-type-for-prefix")
     .needs_whole_policy();
 
 pub const SESSION_CLASS: &str = "http://mu.semte.ch/vocabularies/session/Session";
@@ -17,6 +16,8 @@ fn check(review @ Review { server, .. }: &Review, found: &mut Findings) {
     }
     let mut shapes = review.access.written_graphs().into_values().flat_map(|graph| &graph.shapes);
     if shapes.any(|shape| shape.class.as_deref() == Some(SESSION_CLASS)) {
-        found.add(|code| review.about_term(code, SESSION_CLASS, "is writable, but nothing gives sessions that type"));
+        found.add(|code| {
+            review.about_written_class(code, SESSION_CLASS, "is writable, but nothing gives sessions that type")
+        });
     }
 }

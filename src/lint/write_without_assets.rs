@@ -15,11 +15,9 @@ fn check(review: &Review, found: &mut Findings) {
     for permit in review.access.permits().filter(|permit| permit.writes() && permit.graph.shapes.is_empty()) {
         if seen.insert(permit.graph_name()) {
             found.add(|code| {
-                let (rule, graph) = (review.write_rule(&permit), review.graphs_of([&permit]));
-                rule.diagnostic(
-                    code,
-                    format!("{} allows writing to {graph}, which has no {}s", rule.name, review.asset_word()),
-                )
+                let (group, graph) = (review.origins.group_name(permit.group_name()), review.graphs_of([&permit]));
+                let message = format!("{group} may write to {graph}, which has no {}s", review.asset_word());
+                review.write_rule(&permit).diagnostic(code, message)
             });
         }
     }

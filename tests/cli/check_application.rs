@@ -91,3 +91,16 @@ fn an_application_that_cannot_be_read_is_trouble() {
         assert!(called.code == 2 && called.err.contains(cause), "{called:?}");
     }
 }
+
+#[test]
+fn a_class_that_cannot_be_created_is_placed_where_it_is_writable() {
+    let config = r#"(define-graph seen ("http://g/seen") ("schema:Book" -> _))
+        (define-graph own ("http://g/own") ("schema:Book" -> "schema:name"))
+        (supply-allowed-group "" :query "SELECT * { <SESSION_ID> ?p ?o }")
+        (grant (read) :to seen :for "") (grant (read write) :to own :for "")"#;
+    let found = |config: &str| {
+        placed_codes(&call_among(&[("config.lisp", config)], &["check", "@config.lisp", "--format=json"]))
+    };
+    assert_eq!(found(&config.replace(r#""""#, r#""staff""#)), ["config.lisp:2 uncreatable-class"]);
+    assert_eq!(found(config), ["config.lisp:3 invalid-value"]);
+}

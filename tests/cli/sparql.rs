@@ -59,3 +59,10 @@ fn a_diagnostic_points_at_the_token_in_an_imported_config() {
         <SESSION_ID> ?p \\\"b\\\",\n -1e3 }\")\n(grant read :to a :for \"b\")";
     points_at("import", config, "-1e3");
 }
+
+#[test]
+fn an_error_at_the_end_of_a_manifests_policy_is_on_its_last_line() {
+    let manifest = manifest("a", "<urn:a> <urn:b> <urn:c> .\n<urn:d> <urn:e> <urn:f>\n", "");
+    let last = manifest.lines().position(|line| line.contains("urn:f")).unwrap() + 1;
+    assert_eq!(diagnostics(&manifest)[0]["line"], last);
+}

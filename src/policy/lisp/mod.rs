@@ -13,7 +13,7 @@ mod values;
 
 use std::collections::BTreeMap;
 
-pub use validate::validate;
+pub use validate::{check_names, read_queries};
 
 use crate::diagnostic::{Code, Diagnostic, Report, Source};
 use crate::model::{Grant, Group, Policy};
