@@ -32,8 +32,8 @@ pub struct Refused(String);
 /// assert!(refused.to_string().contains("no-permissions"));
 /// ```
 pub fn compile(policy: &str) -> Result<String, Refused> {
-    let spec = api::OdrlPolicySpec { policy: policy.to_owned(), ..Default::default() };
-    let outcome = compiler::compile(&spec, "policy");
+    let source = diagnostic::Source::new("policy", syntax::decode::normalise(policy));
+    let outcome = compiler::compile_bare(&source, &[], None);
     outcome.compiled.map(|compiled| compiled.config.text).ok_or_else(|| {
         Refused(
             outcome.report.sorted().iter().map(|diagnostic| diagnostic.render(false)).collect::<Vec<_>>().join("\n\n"),

@@ -44,11 +44,32 @@ pub fn compile(spec: &OdrlPolicySpec, file: &str) -> Outcome {
 
 /// `allowed` adds to the spec's own silenced warnings. The policy's terms are held against the application's `domain`.
 pub fn compile_with(spec: &OdrlPolicySpec, fields: &Fields, allowed: &[Code], domain: Option<&Domain>) -> Outcome {
+    compile_source(
+        &fields.source_of("spec.policy", normalise(&spec.policy).into_owned()),
+        spec,
+        fields,
+        allowed,
+        domain,
+    )
+}
+
+/// For a file that holds the policy alone, with its line ends normalised.
+pub fn compile_bare(source: &Source, allowed: &[Code], domain: Option<&Domain>) -> Outcome {
+    compile_source(source, &OdrlPolicySpec::default(), &Fields::default(), allowed, domain)
+}
+
+/// `source` stands for the spec's policy.
+fn compile_source(
+    source: &Source,
+    spec: &OdrlPolicySpec,
+    fields: &Fields,
+    allowed: &[Code],
+    domain: Option<&Domain>,
+) -> Outcome {
     let silenced = spec.allow_warnings.iter().filter_map(|name| lint::warning_named(name));
     let mut report = Report::allowing(silenced.chain(allowed.iter().copied()).collect());
     report.charge(budget::POLICY);
-    let source = fields.source_of("spec.policy", normalise(&spec.policy).into_owned());
-    let compiled = odrl::read(&source, &mut report).and_then(|(acl, mut origins)| {
+    let compiled = odrl::read(source, &mut report).and_then(|(acl, mut origins)| {
         origins.fields = fields.clone();
         let mut policy = Policy { acl, origins, server: spec.server.clone(), ..Policy::default() };
         let is_whole = !report.has_errors();

@@ -154,12 +154,15 @@ impl<'g> Reader<'g, '_> {
 
 /// A triple that makes something a member of the group, in ODRL's words or another vocabulary's.
 fn member_listing(graph: &Graph, group: Node) -> Option<&Triple> {
-    let among = |names: &'static [&str]| {
-        move |triple: &&Triple| {
-            let local = graph.iri(triple.predicate).map_or("", |iri| split_iri(iri).1);
-            names.iter().any(|name| typos::slips(local, name).is_some_and(|slips| slips < 2))
-        }
-    };
-    let member = graph.referring_to(group).iter().find(among(&["partOf", "isPartOf", "memberOf", "isMemberOf"]));
-    member.or_else(|| graph.about(group).iter().find(among(&["member", "hasMember", "hasPart"])))
+    let member = first_among(graph, graph.referring_to(group), &["partOf", "isPartOf", "memberOf", "isMemberOf"]);
+    member.or_else(|| first_among(graph, graph.about(group), &["member", "hasMember", "hasPart"]))
+}
+
+/// The first whose predicate has one of these names, give or take a slip.
+fn first_among<'g>(graph: &Graph, triples: &'g [Triple], names: &[&str]) -> Option<&'g Triple> {
+    let mut one_of_each_run = triples.chunk_by(|a, b| a.predicate == b.predicate).filter_map(<[_]>::first);
+    one_of_each_run.find(|triple| {
+        let local = graph.iri(triple.predicate).map_or("", |iri| split_iri(iri).1);
+        names.iter().any(|name| typos::slips(local, name).is_some_and(|slips| slips < 2))
+    })
 }

@@ -10,14 +10,14 @@ use super::chunks::token_length;
 /// The bytes of the subject, the predicate and the object. A `[` or a `(` stands for all that it opens.
 pub type Position = [Range<u32>; 3];
 
-pub fn positions(text: &str) -> Vec<Position> {
+pub fn positions(text: &str) -> impl ExactSizeIterator<Item = Position> + use<> {
     let mut scanner = Scanner { text: text.as_bytes(), token: 0..0, found: Vec::new() };
     scanner.advance();
     while !scanner.token.is_empty() {
         scanner.statement();
     }
     scanner.found.chunk_by_mut(|a, b| a.0 == b.0).for_each(<[_]>::reverse);
-    scanner.found.into_iter().map(|(_, position)| position).collect()
+    scanner.found.into_iter().map(|(_, position)| position)
 }
 
 struct Scanner<'a> {
@@ -25,7 +25,7 @@ struct Scanner<'a> {
     /// The next one. Empty at the end.
     token: Range<usize>,
     /// Each with the start of the token that completes it.
-    found: Vec<(usize, Position)>,
+    found: Vec<(u32, Position)>,
 }
 
 impl Scanner<'_> {
@@ -43,7 +43,8 @@ impl Scanner<'_> {
         let length = loop {
             match self.text.get(start..).unwrap_or_default() {
                 [] => break 0,
-                ahead @ [b' ' | b'\t' | b'\r' | b'\n' | b'#', ..] => start += token_length(ahead),
+                [b' ' | b'\t' | b'\r' | b'\n', ..] => start += 1,
+                ahead @ [b'#', ..] => start += token_length(ahead),
                 ahead @ [b'<' | b'"' | b'\'', ..] => break token_length(ahead),
                 ahead @ ([b'0'..=b'9' | b'+' | b'-', ..] | [b'.', b'0'..=b'9', ..]) => break number_length(ahead),
                 [b'@', tag @ ..] => {
@@ -98,7 +99,7 @@ impl Scanner<'_> {
         let (first_byte, term) = (self.next().first().copied(), self.here());
         let complete = |scanner: &mut Self| {
             scanner.found.extend(
-                of.map(|[subject, predicate]| (scanner.token.start, [subject, predicate, &term].map(Range::clone))),
+                of.map(|[subject, predicate]| (scanner.here().start, [subject, predicate, &term].map(Range::clone))),
             );
         };
         if !matches!(first_byte, Some(b'[' | b'(' | b'"' | b'\'')) {
@@ -135,7 +136,7 @@ impl Scanner<'_> {
         while !matches!(self.next(), b"" | b")") {
             let item = self.here();
             self.term(Some([&item, &item]));
-            self.found.push((self.token.start, [&item; 3].map(Range::clone)));
+            self.found.push((self.here().start, [&item; 3].map(Range::clone)));
         }
     }
 }

@@ -49,7 +49,7 @@ impl Prefixes {
             (namespace, local) if let Some(name) = self.names.get(namespace) => {
                 format!("{name}:{}", text::shorten(local, 150))
             }
-            _ => format!("<{}>", text::shorten(iri.strip_prefix(vocab::RELATIVE).unwrap_or(iri), 150)),
+            _ => ["<", &text::shorten(iri.strip_prefix(vocab::RELATIVE).unwrap_or(iri), 150), ">"].concat(),
         }
     }
 

@@ -11,11 +11,9 @@ use std::path::Path;
 pub use mu_search::unknown_search_groups;
 pub use workloads::{Bundle, Judgement};
 
-use crate::api::OdrlPolicySpec;
 use crate::compiler::{self, Outcome};
 use crate::diagnostic::{Code, Diagnostic, Source, Span};
 use crate::lint;
-use crate::syntax::yaml::Fields;
 
 /// One policy of a file.
 pub struct Checked {
@@ -67,11 +65,9 @@ pub fn check(source: &Source, allowed: &[Code], bundle: &mut Bundle) -> Vec<Chec
     match Format::of(source.file(), source.text()) {
         Format::Manifests => manifest::check(source, allowed, bundle),
         Format::Rdf => {
-            let spec = OdrlPolicySpec { policy: source.text().to_owned(), ..OdrlPolicySpec::default() };
             // Its settings are elsewhere.
             let allowed = [allowed, &[lint::untyped_session::LINT.code()]].concat();
-            let outcome =
-                compiler::compile_with(&spec, &Fields::unplaced(source.file()), &allowed, bundle.domain.as_ref());
+            let outcome = compiler::compile_bare(source, &allowed, bundle.domain.as_ref());
             bundle.budget.spend(outcome.report.work());
             vec![Checked { name: None, outcome }]
         }
