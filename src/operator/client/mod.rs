@@ -3,9 +3,10 @@
 mod items;
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use axum::http::{Request, Response};
+use axum::http::header::RETRY_AFTER;
+use axum::http::{Request, Response, StatusCode};
 use futures::{Stream, StreamExt};
 pub use items::ItemSplitter;
 use kube::client::Body;
@@ -49,7 +50,7 @@ impl Pool {
         // For an answer that breaks off after its head.
         config.read_timeout = Some(deadline.max(WATCH_SILENCE) + Duration::from_secs(5));
         config.reset_reader_on_write = true;
-        // Its retries of a 429 or a 503 would outlast the deadline, and pass for silence. The callers back off.
+        // Its retries would outlast the deadline, and pass for silence.
         config.default_retry = false;
         let current = watch::Sender::new(Client::try_from(config.clone())?);
         Ok(Self(Arc::new(Shared { config, deadline, current, metrics })))
@@ -57,7 +58,10 @@ impl Pool {
 
     pub fn client(&self) -> Client {
         let pool = self.clone();
-        Client::new(tower::service_fn(move |request| pool.clone().send(request)), &self.0.config.default_namespace)
+        Client::new(
+            tower::service_fn(move |request| pool.clone().send_patiently(request)),
+            &self.0.config.default_namespace,
+        )
     }
 
     pub fn generation(&self) -> Generation {
@@ -76,7 +80,20 @@ impl Pool {
         }
     }
 
-    async fn send(self, request: Request<Body>) -> Result<Response<Body>, tower::BoxError> {
+    /// Sends again after the pause that the API server asks for, for as long as one deadline.
+    async fn send_patiently(self, request: Request<Body>) -> Result<Response<Body>, tower::BoxError> {
+        let (started, (head, body)) = (Instant::now(), request.into_parts());
+        let body = body.collect_bytes().await?;
+        loop {
+            let response = self.send(Request::from_parts(head.clone(), body.clone().into())).await?;
+            match pause_asked_for(&response).filter(|pause| started.elapsed() + *pause < self.0.deadline) {
+                Some(pause) => tokio::time::sleep(pause).await,
+                None => return Ok(response),
+            }
+        }
+    }
+
+    async fn send(&self, request: Request<Body>) -> Result<Response<Body>, tower::BoxError> {
         let mut generation = self.generation();
         let client = generation.0.borrow().clone();
         let answer = tokio::select! {
@@ -95,6 +112,17 @@ impl Pool {
         }
         Ok(answer?)
     }
+}
+
+/// By a 429, or by a server error that has `Retry-After`.
+fn pause_asked_for(response: &Response<Body>) -> Option<Duration> {
+    let asked = response.headers().get(RETRY_AFTER).and_then(|seconds| seconds.to_str().ok()?.parse::<u16>().ok());
+    let seconds = match response.status() {
+        StatusCode::TOO_MANY_REQUESTS => asked.unwrap_or_default(),
+        status if status.is_server_error() => asked?,
+        _ => return None,
+    };
+    Some(Duration::from_secs(seconds.max(1).into()))
 }
 
 /// The object of this name, or None, each time that may have changed.

@@ -102,9 +102,14 @@ impl<'a> Objects<'a> {
     }
 }
 
+/// Only the API server's own word that the object is missing counts. A proxy's 404 says nothing of it.
 fn or_none<T>(answer: kube::Result<T>) -> kube::Result<Option<T>> {
     match answer {
-        Err(kube::Error::Api(status)) if status.code == 404 => Ok(None),
+        Err(kube::Error::Api(status))
+            if status.code == 404 && status.details.as_ref().is_some_and(|it| !it.name.is_empty()) =>
+        {
+            Ok(None)
+        }
         answer => answer.map(Some),
     }
 }
