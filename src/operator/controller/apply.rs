@@ -59,8 +59,8 @@ fn merge_patch(object: &ConfigMap, write: &Write) -> Value {
     json!({ "metadata": object.metadata, "data": data, "binaryData": binary_data })
 }
 
-/// Gives the workload's new generation. With the UID, the apply cannot bring a deleted workload back.
-pub async fn stamp(client: &Client, policy: &Policy, workload: &Workload, stamp: &Stamp) -> kube::Result<i64> {
+/// Gives the workload's new generation, or None if it was stored without the stamp. With the UID, the apply cannot bring a deleted workload back.
+pub async fn stamp(client: &Client, policy: &Policy, workload: &Workload, stamp: &Stamp) -> kube::Result<Option<i64>> {
     let resource = workload.name.kind.resource();
     let patch = json!({
         "apiVersion": resource.api_version,
@@ -70,7 +70,11 @@ pub async fn stamp(client: &Client, policy: &Policy, workload: &Workload, stamp:
     });
     let params = PatchParams::apply(&stamp::field_manager(&policy.config_map)).force();
     let api = Objects::new(client, &resource, Some(&policy.namespace));
-    Ok(api.patch_for_metadata(&workload.name.name, &params, &Patch::Apply(patch)).await?.generation)
+    let stored: Value = api.patch(&workload.name.name, &params, &Patch::Apply(patch)).await?;
+    let annotations = stored.pointer("/spec/template/metadata/annotations");
+    let stored_stamp =
+        annotations.and_then(|it| Stamp::parse(it.get(stamp::annotation(&policy.config_map))?.as_str()?));
+    Ok(stored.pointer("/metadata/generation").and_then(Value::as_i64).filter(|_| stored_stamp.as_ref() == Some(stamp)))
 }
 
 /// Gives the policy's new resource version.

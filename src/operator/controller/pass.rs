@@ -242,7 +242,11 @@ impl<'a> Pass<'a> {
                 continue;
             }
             match apply::stamp(&self.context.shared.client, self.policy, &workload, &written.stamp).await {
-                Ok(generation) => {
+                Ok(None) => {
+                    let cause = "something in admission keeps the stamp out of its pod template";
+                    self.refusal.get_or_insert_with(|| format!("Cannot roll {}: {cause}", workload.name));
+                }
+                Ok(Some(generation)) => {
                     self.memory.stamped(&workload, &written.stamp, generation);
                     consumers.note_stamped(&workload.name, &written.stamp);
                     if is_repair {

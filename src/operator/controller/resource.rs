@@ -84,15 +84,6 @@ impl<'a> Objects<'a> {
         self.send(self.request.patch(name, params, patch)).await
     }
 
-    pub async fn patch_for_metadata(
-        &self,
-        name: &str,
-        params: &PatchParams,
-        patch: &Patch<Value>,
-    ) -> kube::Result<Meta> {
-        Ok(self.send::<Bare>(self.request.patch_metadata(name, params, patch)).await?.metadata)
-    }
-
     pub async fn patch_status(&self, name: &str, params: &PatchParams, patch: &Patch<Value>) -> kube::Result<Meta> {
         let request = self.request.patch_subresource("status", name, params, patch).map(|mut request| {
             request.headers_mut().insert(ACCEPT, ONLY_METADATA);
