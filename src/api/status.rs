@@ -1,6 +1,6 @@
 //! Every field is serialised, the empty ones as null, so that a merge patch replaces the whole status.
 
-use k8s_openapi::apimachinery::pkg::apis::meta::v1::Condition;
+use k8s_openapi::apimachinery::pkg::apis::meta::v1::{Condition, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -56,6 +56,7 @@ pub struct OdrlPolicyStatus {
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 pub struct ConfigMapStatus {
     /// Its name.
     pub name: String,
@@ -65,6 +66,8 @@ pub struct ConfigMapStatus {
     pub revision: Option<String>,
     /// The mark of the last write, which is copied to each pod template.
     pub stamp: Option<String>,
+    /// When that write was stored, at the latest. A pod without the stamp is old unless it was created later.
+    pub stored_at: Option<Time>,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -115,6 +118,13 @@ pub struct DiagnosticStatus {
     pub source: Option<String>,
     /// The RDF resource that it is about.
     pub resource: Option<String>,
+}
+
+impl ConfigMapStatus {
+    pub fn is_same_write(one: &Option<Self>, other: &Option<Self>) -> bool {
+        let [one, other] = [one, other].map(|held| held.as_ref().map(|it| (&it.uid, &it.revision, &it.stamp)));
+        one == other
+    }
 }
 
 impl OdrlPolicyStatus {

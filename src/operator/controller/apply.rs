@@ -70,7 +70,7 @@ pub async fn stamp(client: &Client, policy: &Policy, workload: &Workload, stamp:
     });
     let params = PatchParams::apply(&stamp::field_manager(&policy.config_map)).force();
     let api = Objects::new(client, &resource, Some(&policy.namespace));
-    let stored: Value = api.patch(&workload.name.name, &params, &Patch::Apply(patch)).await?;
+    let stored: Value = api.patch(&workload.name.name, &params, &Patch::Apply(patch)).await?.object;
     let annotations = stored.pointer("/spec/template/metadata/annotations");
     let stored_stamp =
         annotations.and_then(|it| Stamp::parse(it.get(stamp::annotation(&policy.config_map))?.as_str()?));

@@ -95,7 +95,8 @@ impl Order {
     /// If it has really changed or gone, the watch will say so, and that ends the attempts.
     async fn fetch(&self, context: &Context) -> Result<String, String> {
         let policies = Objects::of::<OdrlPolicy>(&context.shared.client, &self.key.namespace);
-        let live: Option<PolicyObject> = policies.get(&self.key.name).await.map_err(|error| describe(&error))?;
+        let live =
+            policies.get::<PolicyObject>(&self.key.name).await.map_err(|error| describe(&error))?.map(|it| it.object);
         let same = live.filter(|live| live.metadata.uid == self.uid && live.metadata.generation == self.generation);
         Ok(same.ok_or("it has changed or gone")?.spec().to_owned())
     }

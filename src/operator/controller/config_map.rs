@@ -1,6 +1,7 @@
 //! What the loop knows of a ConfigMap.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 use k8s_openapi::ByteString;
 use k8s_openapi::apimachinery::pkg::apis::meta::v1::OwnerReference;
@@ -11,6 +12,7 @@ use serde_json::Value;
 use super::cache::Summary;
 use super::key::{Link, ObjectKey};
 use super::meta::{Bare, Manager, Meta};
+use super::resource::Dated;
 use super::stamp::Stamp;
 use crate::compiler;
 use crate::diagnostic::limits;
@@ -24,6 +26,9 @@ pub const STAMP_ANNOTATION: &str = "odrl-operator.dev/stamp";
 pub const CONTENT_MANAGER: &str = "odrl-operator";
 /// Makes the writes that restart nothing.
 pub const UPKEEP_MANAGER: &str = "odrl-operator-ownership";
+
+/// The API server's default limit for a request.
+const LONGEST_WRITE: Duration = Duration::from_secs(60);
 
 /// Enough to tell that a ConfigMap has changed.
 #[derive(PartialEq)]
@@ -77,8 +82,10 @@ pub struct Stored {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Written {
     pub stamp: Stamp,
-    /// When the API server stored it.
+    /// When the API server took it in. Admission came after that.
     pub at: Timestamp,
+    /// When it was stored, at the latest.
+    pub stored_by: Timestamp,
     /// Someone else stored it, as from a backup.
     pub is_copy: bool,
     /// It has the probe's script for this write, from this release or an earlier one.
@@ -88,7 +95,7 @@ pub struct Written {
 }
 
 impl Stored {
-    pub fn new(object: &ConfigMapObject) -> Self {
+    pub fn new(Dated { object, date }: &Dated<ConfigMapObject>) -> Self {
         let texts = object.data.iter().map(|(key, value)| (key, value.len()));
         let sizes = texts.chain(object.binary_data.iter().map(|(key, value)| (key, value.0.len())));
         let foreign = sizes.clone().filter(|(key, _)| ![CONFIG_KEY, probe::KEY].contains(&key.as_str()));
@@ -105,18 +112,21 @@ impl Stored {
             include: object.data.get(CONFIG_KEY).map(|it| compiler::included_files(it)).unwrap_or_default(),
             written: None,
         };
-        stored.written = stored.written_in(object);
+        stored.written = stored.written_in(object, *date);
         stored
     }
 
-    fn written_in(&self, object: &ConfigMapObject) -> Option<Written> {
+    fn written_in(&self, object: &ConfigMapObject, seen: Option<Timestamp>) -> Option<Written> {
         let data = &object.data;
         let (config, stamp) = (data.get(CONFIG_KEY)?, self.stamp.clone()?);
         compiler::revision_of(config).filter(|revision| *revision == stamp.revision)?;
         let script = stamp.probe(&object.metadata.name);
         let is_stored = |script: &String| data.get(probe::KEY) == Some(script);
+        let at = time_of_write(object, &stamp);
+        let timed_out = at.checked_add(LONGEST_WRITE).unwrap_or(at);
         Some(Written {
-            at: time_of_write(object, &stamp),
+            at,
+            stored_by: seen.unwrap_or(timed_out).clamp(at, timed_out),
             is_copy: is_copy(object),
             has_probe: is_stored(&script) || is_stored(&stamp.earlier_probe(&object.metadata.name)),
             is_script_due: !is_stored(&script) && !object.immutable && fits(self.foreign_bytes, config, &script),

@@ -57,7 +57,7 @@ impl Consumer<Arc<Pod>> {
     ///
     /// Creation times are in whole seconds, so an unstamped pod from the second of the write counts as old.
     pub fn is_old(&self, written: &Written) -> bool {
-        !self.mounts_config || self.is_hidden() || (!self.carries(written) && self.object.created <= written.at)
+        !self.mounts_config || self.is_hidden() || (!self.carries(written) && self.object.created <= written.stored_by)
     }
 }
 

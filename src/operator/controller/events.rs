@@ -11,7 +11,7 @@ use kube::api::{ObjectMeta, PostParams};
 
 use super::Context;
 use super::policy::Policy;
-use crate::api::{API_VERSION, KIND, OdrlPolicyStatus};
+use crate::api::{API_VERSION, ConfigMapStatus, KIND, OdrlPolicyStatus};
 use crate::diagnostic::text;
 
 pub struct Notice {
@@ -39,7 +39,8 @@ impl Notice {
             return Some(Self { warning: true, reason: ready.reason.clone(), note: ready.message.clone() });
         }
         let revision = after.revision.as_ref().filter(|_| !after.workloads.is_empty())?;
-        let was_reported = before.revision == after.revision && before.config_map == after.config_map;
+        let was_reported =
+            before.revision == after.revision && ConfigMapStatus::is_same_write(&before.config_map, &after.config_map);
         let note = format!("Revision {revision} is in force in {}", text::counted(after.workloads.len(), "workload"));
         (!was_reported).then(|| Self { warning: false, reason: "Rolled".to_owned(), note })
     }

@@ -76,7 +76,14 @@ pub fn stored(stamp: Stamp, at: i64) -> Stored {
         uid: "map".to_owned(),
         holder: Some(NAME.to_owned()),
         stamp: Some(stamp.clone()),
-        written: Some(Written { stamp, at: second(at), is_copy: false, has_probe: true, is_script_due: false }),
+        written: Some(Written {
+            stamp,
+            at: second(at),
+            stored_by: second(at),
+            is_copy: false,
+            has_probe: true,
+            is_script_due: false,
+        }),
         ..Stored::default()
     }
 }

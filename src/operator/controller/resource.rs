@@ -3,10 +3,12 @@
 use std::pin::pin;
 
 use axum::http::HeaderValue;
-use axum::http::header::ACCEPT;
+use axum::http::header::{ACCEPT, DATE};
 use futures::AsyncBufReadExt;
+use k8s_openapi::jiff::Timestamp;
+use k8s_openapi::jiff::fmt::rfc2822;
 use kube::api::{ApiResource, DynamicObject, GetParams, ListParams, Patch, PatchParams, PostParams};
-use kube::core::Request;
+use kube::core::{Request, Status};
 use kube::{Client, Resource};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
@@ -17,6 +19,14 @@ use crate::operator::client::ItemSplitter;
 /// So that the answer does not repeat a policy's text.
 const ONLY_METADATA: HeaderValue =
     HeaderValue::from_static("application/json;as=PartialObjectMetadata;g=meta.k8s.io;v=v1");
+
+type Built = Result<axum::http::Request<Vec<u8>>, kube::core::request::Error>;
+
+pub struct Dated<T> {
+    pub object: T,
+    /// Of the answer, by the API server's clock. The object was stored by then.
+    pub date: Option<Timestamp>,
+}
 
 pub struct Objects<'a> {
     client: &'a Client,
@@ -37,20 +47,25 @@ impl<'a> Objects<'a> {
         Self::new(client, &ApiResource::erase::<K>(&()), Some(namespace))
     }
 
-    async fn send<T: DeserializeOwned>(
-        &self,
-        request: Result<axum::http::Request<Vec<u8>>, kube::core::request::Error>,
-    ) -> kube::Result<T> {
-        self.client.request(request.map_err(kube::Error::BuildRequest)?).await
+    async fn send<T: DeserializeOwned>(&self, request: Built) -> kube::Result<Dated<T>> {
+        let response = self.client.send(request.map_err(kube::Error::BuildRequest)?.map(Into::into)).await?;
+        let date =
+            response.headers().get(DATE).and_then(|date| rfc2822::DateTimeParser::new().parse_timestamp(date).ok());
+        let (code, body) = (response.status(), response.into_body().collect_bytes().await?);
+        if !code.is_success() {
+            let plain = || Status::failure(String::from_utf8_lossy(&body).trim(), "").with_code(code.as_u16());
+            return Err(kube::Error::Api(serde_json::from_slice(&body).unwrap_or_else(|_| plain()).boxed()));
+        }
+        Ok(Dated { object: serde_json::from_slice(&body).map_err(kube::Error::SerdeError)?, date })
     }
 
-    pub async fn get<T: DeserializeOwned>(&self, name: &str) -> kube::Result<Option<T>> {
+    pub async fn get<T: DeserializeOwned>(&self, name: &str) -> kube::Result<Option<Dated<T>>> {
         or_none(self.send(self.request.get(name, &GetParams::default())).await)
     }
 
     pub async fn get_metadata(&self, name: &str) -> kube::Result<Option<Meta>> {
-        let found = or_none::<Bare>(self.send(self.request.get_metadata(name, &GetParams::default())).await)?;
-        Ok(found.map(|object| object.metadata))
+        let found = or_none(self.send::<Bare>(self.request.get_metadata(name, &GetParams::default())).await)?;
+        Ok(found.map(|found| found.object.metadata))
     }
 
     /// Gives each object as JSON. Only one is in memory at a time.
@@ -71,7 +86,7 @@ impl<'a> Objects<'a> {
         }
     }
 
-    pub async fn create<T: DeserializeOwned>(&self, params: &PostParams, object: &Value) -> kube::Result<T> {
+    pub async fn create<T: DeserializeOwned>(&self, params: &PostParams, object: &Value) -> kube::Result<Dated<T>> {
         self.send(self.request.create(params, object.to_string().into_bytes())).await
     }
 
@@ -80,7 +95,7 @@ impl<'a> Objects<'a> {
         name: &str,
         params: &PatchParams,
         patch: &Patch<Value>,
-    ) -> kube::Result<T> {
+    ) -> kube::Result<Dated<T>> {
         self.send(self.request.patch(name, params, patch)).await
     }
 
@@ -89,7 +104,7 @@ impl<'a> Objects<'a> {
             request.headers_mut().insert(ACCEPT, ONLY_METADATA);
             request
         });
-        Ok(self.send::<Bare>(request).await?.metadata)
+        Ok(self.send::<Bare>(request).await?.object.metadata)
     }
 }
 

@@ -15,6 +15,11 @@ pub fn checked(mut stored: Stored, policy: &Policy, consumers: &Consumers) -> St
             || postdates_its_pods(written, &stored.uid, policy, consumers)
     };
     stored.written.take_if(|written| is_doubtful(written));
+    if let Some(written) = stored.written.as_mut().filter(|written| is_reported(written, policy)) {
+        // The status knows it from the answer to the write. That of release 0.1 does not.
+        let reported = policy.status.config_map.as_ref().and_then(|held| held.stored_at.as_ref());
+        written.stored_by = reported.map_or(written.at, |time| time.0.max(written.at));
+    }
     stored
 }
 

@@ -48,7 +48,8 @@ impl<R> Verdict<R> {
 pub fn derive(observed: Observed, now: Timestamp) -> OdrlPolicyStatus {
     let policy = observed.policy;
     let config_map = config_map_status(observed);
-    let is_same_write = observed.claim.written().is_some() && config_map == policy.status.config_map;
+    let is_same_write =
+        observed.claim.written().is_some() && ConfigMapStatus::is_same_write(&config_map, &policy.status.config_map);
     let progress = Progress::new(observed, is_same_write);
     let ready = ready::judge(observed, &progress, now);
     let verified = verified::judge(observed, &progress);
@@ -78,6 +79,7 @@ fn config_map_status(Observed { policy, claim, .. }: Observed) -> Option<ConfigM
             uid: stored.uid.clone(),
             revision: stamp.map(|stamp| stamp.revision.clone()),
             stamp: stamp.map(ToString::to_string).or_else(|| previous?.stamp.clone()),
+            stored_at: claim.written().map(|written| Time(written.stored_by)),
         }),
         Claim::Absent => previous.map(|held| ConfigMapStatus { revision: None, ..held.clone() }),
         Claim::Abandoned(_) | Claim::HeldBy(_) | Claim::Foreign => None,
