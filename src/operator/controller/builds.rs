@@ -13,6 +13,7 @@ use super::policy::{Build, Policy, PolicyObject};
 use super::queue::Triggers;
 use super::resource::Objects;
 use crate::api::OdrlPolicy;
+use crate::diagnostic::text;
 use crate::operator::client::describe;
 use crate::operator::compile_pool::Size;
 
@@ -24,6 +25,7 @@ pub struct Order {
     key: ObjectKey,
     uid: String,
     generation: i64,
+    spec_digest: String,
     size: Size,
     spec: Option<(String, OwnedSemaphorePermit)>,
 }
@@ -44,6 +46,7 @@ impl WaitingRoom {
             key: ObjectKey::new(&policy.namespace, &policy.name),
             uid: policy.uid.clone(),
             generation: policy.generation,
+            spec_digest: policy.spec_digest.clone(),
             size: Size::of(spec),
             spec: room.map(|room| (spec.to_owned(), room)),
         }
@@ -67,7 +70,9 @@ impl Order {
     /// None once the policy has changed again.
     fn cached(&self, context: &Context) -> Option<Arc<Policy>> {
         let cached = context.caches.policies.get(&self.key.namespace, &self.key.name);
-        cached.filter(|policy| policy.uid == self.uid && policy.generation == self.generation)
+        cached.filter(|policy| {
+            policy.uid == self.uid && policy.generation == self.generation && policy.spec_digest == self.spec_digest
+        })
     }
 
     async fn build(&mut self, context: &Context) -> Option<Build> {
@@ -97,7 +102,7 @@ impl Order {
         let policies = Objects::of::<OdrlPolicy>(&context.shared.client, &self.key.namespace);
         let live =
             policies.get::<PolicyObject>(&self.key.name).await.map_err(|error| describe(&error))?.map(|it| it.object);
-        let same = live.filter(|live| live.metadata.uid == self.uid && live.metadata.generation == self.generation);
+        let same = live.filter(|live| text::digest(live.spec()) == self.spec_digest);
         Ok(same.ok_or("it has changed or gone")?.spec().to_owned())
     }
 }

@@ -13,7 +13,7 @@ use super::meta::Meta;
 use super::stamp::Stamp;
 use crate::api::{DeletionPolicy, DiagnosticStatus, OdrlPolicyStatus};
 use crate::compiler::{self, Config, Outcome};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, text};
 
 const DIAGNOSTICS_IN_STATUS: usize = 20;
 
@@ -23,6 +23,8 @@ pub struct Policy {
     pub name: String,
     pub uid: String,
     pub generation: i64,
+    /// After a restore of etcd, a generation's number comes round again.
+    pub spec_digest: String,
     pub resource_version: String,
     pub created: Timestamp,
     pub deleting: bool,
@@ -84,8 +86,8 @@ impl PolicyObject {
 }
 
 impl Policy {
-    /// `known` is the same generation, as it was seen before.
-    pub fn new(object: &PolicyObject, known: Option<&Self>) -> Self {
+    /// Not yet compiled.
+    pub fn new(object: &PolicyObject) -> Self {
         let metadata = &object.metadata;
         let switches: Switches = serde_json::from_str(object.spec()).unwrap_or_default();
         Self {
@@ -93,6 +95,7 @@ impl Policy {
             name: metadata.name.clone(),
             uid: metadata.uid.clone(),
             generation: metadata.generation,
+            spec_digest: text::digest(object.spec()),
             resource_version: metadata.resource_version.clone(),
             created: metadata.creation_timestamp.unwrap_or_default(),
             deleting: metadata.deletion_timestamp.is_some(),
@@ -100,8 +103,8 @@ impl Policy {
             suspend: switches.suspend == true,
             require_verified: switches.require_verified == true,
             deletion_policy: serde_json::from_value(switches.deletion_policy).unwrap_or_default(),
-            is_compiled: known.is_some_and(|known| known.is_compiled),
-            build: known.map(|known| known.build.clone()).unwrap_or_default(),
+            is_compiled: false,
+            build: Arc::default(),
             status: object
                 .status
                 .as_ref()
@@ -110,8 +113,8 @@ impl Policy {
         }
     }
 
-    pub fn has_spec_of(&self, object: &PolicyObject) -> bool {
-        self.uid == object.metadata.uid && self.generation == object.metadata.generation
+    pub fn has_spec_of(&self, other: &Self) -> bool {
+        self.uid == other.uid && self.generation == other.generation && self.spec_digest == other.spec_digest
     }
 
     /// Whether the status has yet to tell of this generation.

@@ -92,10 +92,10 @@ pub async fn all(context: &Context, namespace: Option<&str>, triggers: &Triggers
     let decode_policy = |json: &[u8]| {
         let object: PolicyObject = serde_json::from_slice(json)?;
         let key = ObjectKey::new(&object.metadata.namespace, &object.metadata.name);
-        let known = caches.policies.get(&key.namespace, &key.name).filter(|known| known.has_spec_of(&object));
-        let policy = Policy::new(&object, known.as_deref());
-        if known.is_none() {
-            let _ = orders.unbounded_send(waiting_room.order(&policy, object.spec()));
+        let mut policy = Policy::new(&object);
+        match caches.policies.get(&key.namespace, &key.name).filter(|known| known.has_spec_of(&policy)) {
+            Some(known) => (policy.is_compiled, policy.build) = (known.is_compiled, known.build.clone()),
+            None => _ = orders.unbounded_send(waiting_room.order(&policy, object.spec())),
         }
         Ok((key, Some(policy)))
     };
