@@ -11,6 +11,7 @@ use kube::api::{ObjectMeta, PostParams};
 
 use super::Context;
 use super::policy::Policy;
+use super::reason::Reason;
 use crate::api::{API_VERSION, ConfigMapStatus, KIND, OdrlPolicyStatus};
 use crate::diagnostic::text;
 
@@ -28,6 +29,11 @@ impl Notice {
 
     pub fn repaired(damage: &str) -> Self {
         Self { warning: true, reason: "Repaired".to_owned(), note: format!("{damage}. That has been undone.") }
+    }
+
+    pub fn no_room_for_status() -> Self {
+        let note = "etcd has no room for a status, so the one that is shown is out of date. Shorten the spec.";
+        Self { warning: true, reason: <&str>::from(Reason::TooLarge).to_owned(), note: note.to_owned() }
     }
 
     /// What is news in a status, given the one before.

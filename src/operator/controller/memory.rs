@@ -25,6 +25,8 @@ pub struct Memory {
     /// Since when every pass has lost a race or failed.
     pub stale_since: Option<Instant>,
     pub repairs: Repairs,
+    /// The generation for which an Event has said that no status can be stored.
+    pub told_of_no_room: Option<i64>,
     /// By workload UID: the stamp that it has had.
     given_stamps: HashMap<String, Stamp>,
     /// By workload UID.

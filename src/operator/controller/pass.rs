@@ -17,7 +17,7 @@ use super::repairs::{self, Repairs, Target};
 use super::resource::Objects;
 use super::status::{self, Observed};
 use super::{Context, apply, observe, trust};
-use crate::api::OdrlPolicy;
+use crate::api::{OdrlPolicy, OdrlPolicyStatus};
 use crate::operator::client::describe;
 use crate::operator::health::Promise;
 
@@ -89,6 +89,9 @@ impl<'a> Pass<'a> {
 
     async fn steps(&mut self) -> Result<(), Failure> {
         let (context, key, policy) = (self.context, self.key, self.policy);
+        if policy.deleting {
+            return self.report(&status::deleting(policy, Timestamp::now())).await;
+        }
         let last_seen = self.memory.config_map.clone();
         self.memory.config_map =
             observe::config_map(context, &key.namespace, &key.name, last_seen).await.map_err(read_failure)?;
@@ -292,20 +295,40 @@ impl<'a> Pass<'a> {
         Ok(())
     }
 
-    async fn report(&mut self, status: &crate::api::OdrlPolicyStatus) -> Result<(), Failure> {
+    async fn report(&mut self, status: &OdrlPolicyStatus) -> Result<(), Failure> {
+        if *status != self.policy.status {
+            self.confirm_watches()?;
+        }
+        let mut result = self.write_status(status).await;
+        if result.as_ref().is_err_and(is_too_large) {
+            result = self.write_status(&status::too_large(self.policy, status, Timestamp::now())).await;
+        }
+        let Err(error) = result else { return Ok(()) };
+        if is_too_large(&error)
+            && self.memory.told_of_no_room.replace(self.policy.generation) != Some(self.policy.generation)
+        {
+            self.notices.push(Notice::no_room_for_status());
+        }
+        self.turned_down("Cannot write the status", &error)
+    }
+
+    async fn write_status(&mut self, status: &OdrlPolicyStatus) -> kube::Result<()> {
         let policy = self.policy;
         if *status == policy.status {
             return Ok(());
         }
-        self.confirm_watches()?;
-        match apply::status(&self.context.shared.client, policy, status).await {
-            Ok(version) if version == policy.resource_version => {}
-            Ok(_) => self.memory.wrote_status(policy),
-            Err(error) => return self.turned_down("Cannot write the status", &error),
+        if apply::status(&self.context.shared.client, policy, status).await? != policy.resource_version {
+            self.memory.wrote_status(policy);
         }
         self.notices.extend(Notice::of_change(&policy.status, status).filter(|_| !policy.suspend));
         Ok(())
     }
+}
+
+/// The API server passes on etcd's words, and gRPC's, under the code 500.
+fn is_too_large(error: &kube::Error) -> bool {
+    let kube::Error::Api(status) = error else { return false };
+    status.code == 413 || ["request is too large", "larger than max"].iter().any(|words| status.message.contains(words))
 }
 
 /// Deleting it is not enough: a kubelet stops watching an immutable ConfigMap until none of its pods mounts it.

@@ -18,7 +18,9 @@ pub enum Reason {
     ConfigHidden,
     MissingInclude,
     RolloutStalled,
+    TooLarge,
     Suspended,
+    Deleting,
 }
 
 /// Which conditions are true.
@@ -48,8 +50,9 @@ impl Reason {
             | Self::Contested
             | Self::ConfigHidden
             | Self::MissingInclude
-            | Self::RolloutStalled => Phase::Stalled,
-            Self::Suspended => Phase::Suspended,
+            | Self::RolloutStalled
+            | Self::TooLarge => Phase::Stalled,
+            Self::Suspended | Self::Deleting => Phase::Suspended,
         }
     }
 }

@@ -21,11 +21,11 @@ pub async fn reconcile(context: Arc<Context>, key: ConfigMapKey, mut memory: Mem
         // The watch has yet to bring our own status write, and then triggers the next pass.
         return Done::Settled(memory);
     }
-    let mut live = policies.iter().filter(|policy| !policy.deleting);
-    let last_holder = live.clone().find(|policy| policy.status.config_map.is_some()).map(|policy| policy.name.as_str());
+    let holder = policies.iter().find(|policy| !policy.deleting && policy.status.config_map.is_some());
+    let last_holder = holder.map(|policy| policy.name.as_str());
     let (mut has_failed, mut next_pass_in) = (false, None);
     // One that is still being compiled keeps its place in that order, and triggers a pass when it is done.
-    while let Some(policy) = live.next().filter(|policy| policy.is_compiled) {
+    for policy in policies.iter().take_while(|policy| policy.is_compiled) {
         let started = Instant::now();
         let result = Pass::new(&context, &key, policy, last_holder, &mut memory).run().await;
         let record = |label| context.shared.metrics.reconciled(label, started.elapsed());

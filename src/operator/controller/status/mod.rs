@@ -69,6 +69,37 @@ pub fn derive(observed: Observed, now: Timestamp) -> OdrlPolicyStatus {
     }
 }
 
+/// For a policy that another tool's finalizer holds.
+pub fn deleting(policy: &Policy, now: Timestamp) -> OdrlPolicyStatus {
+    let message = "The policy is being deleted, and is no longer kept in force. A finalizer holds it.";
+    without_claims(policy, &policy.status, Verdict::new(Reason::Deleting, message), now)
+}
+
+/// In place of a status for which etcd has no room. It is smaller than any that says `Ready`, so it can replace that.
+pub fn too_large(policy: &Policy, full: &OdrlPolicyStatus, now: Timestamp) -> OdrlPolicyStatus {
+    let verdict = Verdict::new(Reason::TooLarge, "No room for the status. Shorten the spec.");
+    let mut status = without_claims(policy, full, verdict, now);
+    status.conditions.retain(|condition| condition.type_ != "Verified");
+    status
+}
+
+/// Keeps of `known` only what the next write depends on.
+fn without_claims(
+    policy: &Policy,
+    known: &OdrlPolicyStatus,
+    ready: Verdict<Reason>,
+    now: Timestamp,
+) -> OdrlPolicyStatus {
+    let verified = Verdict::new(ProofReason::NotInForce, "See the Ready condition.");
+    OdrlPolicyStatus {
+        observed_generation: policy.generation,
+        conditions: conditions(policy, &ready, &verified, now),
+        config_map: known.config_map.clone(),
+        hidden_pods: known.hidden_pods.clone(),
+        ..OdrlPolicyStatus::default()
+    }
+}
+
 /// A damaged or missing ConfigMap keeps its last stamp here, so that the next one can rise above it.
 fn config_map_status(Observed { policy, claim, .. }: Observed) -> Option<ConfigMapStatus> {
     let previous = policy.status.config_map.as_ref();
