@@ -30,6 +30,7 @@ mod resource;
 mod stamp;
 mod status;
 mod trust;
+mod turns;
 mod watch;
 mod workload;
 

@@ -3,19 +3,17 @@
 //! kube's `Controller` needs the whole objects in its store. The policies' texts alone would take more memory than all
 //! the rest.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::time::Duration;
 
 use futures::StreamExt;
 use futures::stream::FuturesUnordered;
-use indexmap::IndexSet;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
-
 use tokio::time::Instant;
 
 use super::key::ConfigMapKey;
+use super::turns::Turns;
 
-const CONCURRENCY: usize = 8;
 /// A retry is not worth a timer of its own if another is due this soon after it.
 const SLACK: Duration = Duration::from_millis(100);
 
@@ -44,30 +42,28 @@ fn backoff(failures: u32) -> Duration {
 
 impl Queue {
     pub async fn work<M: Default, F: Future<Output = Done<M>>>(mut self, reconcile: impl Fn(ConfigMapKey, M) -> F) {
-        let mut waiting = IndexSet::new();
-        let mut busy = HashSet::new();
+        let mut turns = Turns::default();
         let mut memories: HashMap<ConfigMapKey, (M, u32)> = HashMap::new();
         let mut running = FuturesUnordered::new();
         let mut retries = FuturesUnordered::new();
         let mut due: HashMap<ConfigMapKey, Instant> = HashMap::new();
         loop {
-            while busy.len() < CONCURRENCY
-                && let Some(position) = waiting.iter().position(|key| !busy.contains(key))
-                && let Some(key) = waiting.shift_remove_index(position)
-            {
-                busy.insert(ConfigMapKey::clone(&key));
+            while let Some(key) = turns.start(Instant::now()) {
                 let (memory, failures) = memories.remove(&key).unwrap_or_default();
                 let task = reconcile(key.clone(), memory);
                 running.push(async move { (key, failures, task.await) });
             }
+            let next_place =
+                futures::future::OptionFuture::from(turns.next_place(Instant::now()).map(tokio::time::sleep_until));
             tokio::select! {
-                Some(key) = self.0.recv() => drop(waiting.insert(key)),
+                Some(()) = next_place => {}
+                Some(key) = self.0.recv() => turns.add(key),
                 Some(key) = retries.next() => {
                     due.remove(&key);
-                    waiting.insert(key);
+                    turns.add(key);
                 }
                 Some((key, failures, done)) = running.next() => {
-                    busy.remove(&key);
+                    turns.finish(&key);
                     let (memory, failures, wait) = match done {
                         Done::Forget => continue,
                         Done::Settled(memory) => (memory, 0, None),
