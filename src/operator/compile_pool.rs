@@ -18,6 +18,8 @@ const ORDINARY_WORD_BYTES: usize = 400;
 const ORDINARY_BASES: usize = 4;
 /// How many policies may be at the front of a lane, each with its text in memory.
 const PLACES: usize = 3;
+/// How many of each lesser urgency may stand in a lane's line.
+const BACKLOG_PLACES: usize = 2;
 const LONGEST_COMPILATION: Duration = Duration::from_secs(300);
 
 type Job = Box<dyn FnOnce() + Send>;
@@ -41,6 +43,16 @@ impl Size {
     }
 }
 
+/// After a start, every policy is compiled again. An edit does not wait for that.
+#[derive(Clone, Copy)]
+pub enum Urgency {
+    Now,
+    /// Found at the start, with a status that is behind its spec.
+    Behind,
+    /// Found at the start, with a status that is up to date.
+    Routine,
+}
+
 pub struct CompilePool {
     ordinary: Lane,
     large: Lane,
@@ -49,6 +61,8 @@ pub struct CompilePool {
 struct Lane {
     jobs: mpsc::Sender<Job>,
     places: Arc<Semaphore>,
+    behind: Semaphore,
+    routine: Semaphore,
     /// By namespace. Each lets one policy through at a time, so namespaces take turns however many each has.
     gates: Mutex<HashMap<String, Weak<Gate>>>,
 }
@@ -64,10 +78,14 @@ impl CompilePool {
         Ok(Self { ordinary: Lane::start(health.clone())?, large: Lane::start(health.clone())? })
     }
 
-    pub async fn turn(&self, size: Size, namespace: &str) -> Turn {
+    pub async fn turn(&self, size: Size, namespace: &str, urgency: Urgency) -> Turn {
         let lane = if size == Size::Ordinary { &self.ordinary } else { &self.large };
-        let gate = lane.gate(namespace).lock_owned().await;
-        Turn { jobs: lane.jobs.clone(), held: (gate, lane.places.clone().acquire_owned().await.ok()) }
+        let _in_line = match urgency {
+            Urgency::Now => None,
+            Urgency::Behind => lane.behind.acquire().await.ok(),
+            Urgency::Routine => lane.routine.acquire().await.ok(),
+        };
+        lane.turn(namespace).await
     }
 }
 
@@ -80,7 +98,13 @@ impl Lane {
                 let _ = catch_unwind(AssertUnwindSafe(job));
             }
         })?;
-        Ok(Self { jobs, places: Arc::new(Semaphore::new(PLACES)), gates: Mutex::default() })
+        let [behind, routine] = [(); 2].map(|()| Semaphore::new(BACKLOG_PLACES));
+        Ok(Self { jobs, places: Arc::new(Semaphore::new(PLACES)), behind, routine, gates: Mutex::default() })
+    }
+
+    async fn turn(&self, namespace: &str) -> Turn {
+        let gate = self.gate(namespace).lock_owned().await;
+        Turn { jobs: self.jobs.clone(), held: (gate, self.places.clone().acquire_owned().await.ok()) }
     }
 
     fn gate(&self, namespace: &str) -> Arc<Gate> {
@@ -119,12 +143,30 @@ mod tests {
         let order = Arc::new(Mutex::new(Vec::new()));
         let compile = async |namespace: &'static str| {
             let order = order.clone();
-            compile_pool.turn(Size::Large, namespace).await.run(move || order.lock().unwrap().push(namespace)).await
+            compile_pool
+                .turn(Size::Large, namespace, Urgency::Now)
+                .await
+                .run(move || order.lock().unwrap().push(namespace))
+                .await
         };
-        let slow = async { compile_pool.turn(Size::Large, "a").await.run(move || blocked.recv()).await };
-        let ordinary = async { compile_pool.turn(Size::Ordinary, "a").await.run(move || release.send(())).await };
+        let slow = async { compile_pool.turn(Size::Large, "a", Urgency::Now).await.run(move || blocked.recv()).await };
+        let ordinary =
+            async { compile_pool.turn(Size::Ordinary, "a", Urgency::Now).await.run(move || release.send(())).await };
         futures::join!(slow, compile("a"), compile("a"), compile("b"), ordinary);
         assert_eq!(*order.lock().unwrap(), ["b", "a", "a"]);
+    }
+
+    #[tokio::test]
+    async fn an_edit_passes_the_backlog_of_its_own_namespace() {
+        let (compile_pool, order) = (CompilePool::start(&Health::default()).unwrap(), Mutex::new(Vec::new()));
+        let first = compile_pool.turn(Size::Ordinary, "a", Urgency::Now).await;
+        let take_turn = async |urgency| {
+            let _turn = compile_pool.turn(Size::Ordinary, "a", urgency).await;
+            order.lock().unwrap().push(matches!(urgency, Urgency::Now));
+        };
+        let backlog = futures::future::join_all([Urgency::Routine; 20].map(take_turn));
+        futures::join!(backlog, take_turn(Urgency::Now), async { drop(first) });
+        assert_eq!(order.lock().unwrap().iter().position(|is_edit| *is_edit), Some(BACKLOG_PLACES));
     }
 
     #[test]

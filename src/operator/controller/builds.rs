@@ -15,7 +15,7 @@ use super::resource::Objects;
 use crate::api::OdrlPolicy;
 use crate::diagnostic::text;
 use crate::operator::client::describe;
-use crate::operator::compile_pool::Size;
+use crate::operator::compile_pool::{Size, Urgency};
 
 /// For the texts that wait for their turn. One that does not fit is fetched again when it comes.
 const WAITING_BYTES: usize = 2 << 20;
@@ -27,6 +27,7 @@ pub struct Order {
     generation: i64,
     spec_digest: String,
     size: Size,
+    urgency: Urgency,
     spec: Option<(String, OwnedSemaphorePermit)>,
 }
 
@@ -39,8 +40,13 @@ impl Default for WaitingRoom {
 }
 
 impl WaitingRoom {
-    /// `spec` is in JSON.
-    pub fn order(&self, policy: &Policy, spec: &str) -> Order {
+    /// `spec` is in JSON. `is_news` is false while the watch lists or catches up.
+    pub fn order(&self, policy: &Policy, spec: &str, is_news: bool) -> Order {
+        let urgency = match (is_news, policy.is_edited()) {
+            (true, _) => Urgency::Now,
+            (false, true) => Urgency::Behind,
+            (false, false) => Urgency::Routine,
+        };
         let room = u32::try_from(spec.len()).ok().and_then(|bytes| self.0.clone().try_acquire_many_owned(bytes).ok());
         Order {
             key: ObjectKey::new(&policy.namespace, &policy.name),
@@ -48,6 +54,7 @@ impl WaitingRoom {
             generation: policy.generation,
             spec_digest: policy.spec_digest.clone(),
             size: Size::of(spec),
+            urgency,
             spec: room.map(|room| (spec.to_owned(), room)),
         }
     }
@@ -77,7 +84,7 @@ impl Order {
 
     async fn build(&mut self, context: &Context) -> Option<Build> {
         loop {
-            let turn = context.shared.compile_pool.turn(self.size, &self.key.namespace).await;
+            let turn = context.shared.compile_pool.turn(self.size, &self.key.namespace, self.urgency).await;
             self.cached(context)?;
             let spec = match self.spec.take() {
                 Some((spec, _)) => Ok(spec),

@@ -20,7 +20,7 @@ use tokio::task::JoinHandle;
 
 use self::review::{Review, Verdict};
 use self::waiting::Waiting;
-use super::compile_pool::Size;
+use super::compile_pool::{Size, Urgency};
 use super::shared::Shared;
 
 /// The object and its old version, each at most what the API server accepts.
@@ -74,7 +74,7 @@ async fn validate(State(shared): State<Arc<Shared>>, request: Request) -> Result
         None => Verdict::default(),
         Some(spec) => {
             let _waiting = WAITING.admit(&namespace, spec.len()).ok_or(StatusCode::TOO_MANY_REQUESTS)?;
-            let turn = shared.compile_pool.turn(Size::of(&spec), &namespace).await;
+            let turn = shared.compile_pool.turn(Size::of(&spec), &namespace, Urgency::Now).await;
             turn.run(move || Verdict::on(spec)).await.ok_or(StatusCode::INTERNAL_SERVER_ERROR)?
         }
     };

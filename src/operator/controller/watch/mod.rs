@@ -95,7 +95,13 @@ pub async fn all(context: &Context, namespace: Option<&str>, triggers: &Triggers
         let mut policy = Policy::new(&object);
         match caches.policies.get(&key.namespace, &key.name).filter(|known| known.has_spec_of(&policy)) {
             Some(known) => (policy.is_compiled, policy.build) = (known.is_compiled, known.build.clone()),
-            None => _ = orders.unbounded_send(waiting_room.order(&policy, object.spec())),
+            None => {
+                _ = orders.unbounded_send(waiting_room.order(
+                    &policy,
+                    object.spec(),
+                    *caches.policies.is_current.borrow(),
+                ))
+            }
         }
         Ok((key, Some(policy)))
     };
