@@ -19,11 +19,17 @@ fn managed_by(manager: &str) -> PatchParams {
     PatchParams { field_manager: Some(manager.to_owned()), ..PatchParams::default() }
 }
 
-/// The data and its stamp go in one write. Keys and annotations that are not ours stay.
-pub async fn config_map(client: &Client, policy: &Policy, write: &Write<'_>, dry_run: bool) -> kube::Result<Stored> {
+/// `text` is that of the write's config. The data and its stamp go in one write. Keys and annotations that are not ours stay.
+pub async fn config_map(
+    client: &Client,
+    policy: &Policy,
+    write: &Write<'_>,
+    text: Option<&str>,
+    dry_run: bool,
+) -> kube::Result<Stored> {
     let api = Objects::of::<ConfigMap>(client, &policy.namespace);
     let stamp = write.config.as_ref().map(|config| (STAMP_ANNOTATION.to_owned(), config.stamp.to_string()));
-    let config = write.config.as_ref().map(|config| (CONFIG_KEY.to_owned(), config.text.to_owned()));
+    let config = text.map(|text| (CONFIG_KEY.to_owned(), text.to_owned()));
     let script = write.script.clone().map(|script| (probe::KEY.to_owned(), script));
     let object = ConfigMap {
         metadata: ObjectMeta {

@@ -9,10 +9,11 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::Context;
 use super::key::{ConfigMapKey, ObjectKey};
-use super::policy::{Build, Policy, PolicyObject};
+use super::policy::{Build, Config, Policy, PolicyObject};
 use super::queue::Triggers;
 use super::resource::Objects;
 use crate::api::OdrlPolicy;
+use crate::compiler;
 use crate::diagnostic::text;
 use crate::operator::client::describe;
 use crate::operator::compile_pool::{Size, Urgency};
@@ -88,7 +89,7 @@ impl Order {
             self.cached(context)?;
             let spec = match self.spec.take() {
                 Some((spec, _)) => Ok(spec),
-                None => self.fetch(context).await,
+                None => fetch(context, &self.key, &self.spec_digest).await,
             };
             match spec {
                 Ok(spec) => {
@@ -103,13 +104,23 @@ impl Order {
             }
         }
     }
+}
 
-    /// If it has really changed or gone, the watch will say so, and that ends the attempts.
-    async fn fetch(&self, context: &Context) -> Result<String, String> {
-        let policies = Objects::of::<OdrlPolicy>(&context.shared.client, &self.key.namespace);
-        let live =
-            policies.get::<PolicyObject>(&self.key.name).await.map_err(|error| describe(&error))?.map(|it| it.object);
-        let same = live.filter(|live| text::digest(live.spec()) == self.spec_digest);
-        Ok(same.ok_or("it has changed or gone")?.spec().to_owned())
+/// The text of the policy's config. A large one is compiled again.
+pub async fn text_of(context: &Context, policy: &Policy, config: &Config) -> Result<Arc<str>, String> {
+    if let Some(text) = &config.text {
+        return Ok(text.clone());
     }
+    let turn = context.shared.compile_pool.turn(Size::Large, &policy.namespace, Urgency::Now).await;
+    let spec = fetch(context, &ObjectKey::new(&policy.namespace, &policy.name), &policy.spec_digest).await?;
+    let compile = move || compiler::compile_stored(serde_json::from_str(&spec).ok()?).compiled.map(|it| it.config.text);
+    Ok(turn.run(compile).await.flatten().ok_or("the compiler failed")?.into())
+}
+
+/// A spec in JSON. If it has really changed or gone, the watch will say so, and that ends the attempts.
+async fn fetch(context: &Context, key: &ObjectKey, spec_digest: &str) -> Result<String, String> {
+    let policies = Objects::of::<OdrlPolicy>(&context.shared.client, &key.namespace);
+    let live = policies.get::<PolicyObject>(&key.name).await.map_err(|error| describe(&error))?;
+    let spec = live.map(|live| live.object.spec().to_owned()).filter(|spec| text::digest(spec) == spec_digest);
+    spec.ok_or("the policy has changed or gone".to_owned())
 }

@@ -129,14 +129,14 @@ impl Stored {
             stored_by: seen.unwrap_or(timed_out).clamp(at, timed_out),
             is_copy: is_copy(object),
             has_probe: is_stored(&script) || is_stored(&stamp.earlier_probe(&object.metadata.name)),
-            is_script_due: !is_stored(&script) && !object.immutable && fits(self.foreign_bytes, config, &script),
+            is_script_due: !is_stored(&script) && !object.immutable && fits(self.foreign_bytes, config.len(), &script),
             stamp,
         })
     }
 }
 
-pub fn fits(foreign_bytes: usize, config: &str, script: &str) -> bool {
-    foreign_bytes + config.len() + script.len() <= limits::CONFIG_MAP_BYTES
+pub fn fits(foreign_bytes: usize, config_bytes: usize, script: &str) -> bool {
+    foreign_bytes + config_bytes + script.len() <= limits::CONFIG_MAP_BYTES
 }
 
 const STAMP_FIELD: [&str; 3] = ["metadata", "annotations", STAMP_ANNOTATION];

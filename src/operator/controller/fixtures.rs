@@ -10,14 +10,13 @@ use super::config_map::{Stored, Written};
 use super::consumers::Consumers;
 use super::plan::Claim;
 use super::pod::{Pod, RunningContainer};
-use super::policy::{Build, Policy};
+use super::policy::{Build, Config, Policy};
 use super::proofs::Proofs;
 use super::stamp::{Stamp, Stamps};
 use super::status::{self, Observed};
 use super::trust;
 use super::workload::{Kind, Workload, WorkloadName};
 use crate::api::{OdrlPolicyStatus, WorkloadState};
-use crate::compiler::Config;
 use crate::kubernetes::mounts::{CONFIG_KEY, ConfigMaps, Contents, Layout};
 use crate::kubernetes::probe;
 
@@ -42,9 +41,9 @@ pub fn stamps(stamp: Option<Stamp>) -> Stamps {
 }
 
 pub fn build(revision: &str, include: &[&str]) -> Arc<Build> {
-    let config = Config { text: format!("config {revision}"), revision: revision.to_owned() };
+    let config = Config { revision: revision.to_owned(), grants: 1, bytes: 8, text: None };
     let include = include.iter().map(ToString::to_string).collect();
-    Arc::new(Build { result: Ok((config, 1)), include, ..Build::default() })
+    Arc::new(Build { result: Ok(config), include, ..Build::default() })
 }
 
 /// One that is not ready has only just become so.

@@ -16,7 +16,7 @@ use super::proofs::Proofs;
 use super::repairs::{self, Repairs, Target};
 use super::resource::Objects;
 use super::status::{self, Observed};
-use super::{Context, apply, observe, trust};
+use super::{Context, apply, builds, observe, trust};
 use crate::api::{OdrlPolicy, OdrlPolicyStatus};
 use crate::operator::client::describe;
 use crate::operator::health::Promise;
@@ -188,6 +188,12 @@ impl<'a> Pass<'a> {
         if repair.as_ref().is_some_and(|target| self.holds_back(target, &damage)) {
             return Ok(());
         }
+        let text = match &write.config {
+            Some(stamped) => {
+                Some(builds::text_of(self.context, self.policy, stamped.config).await.map_err(Failure::Api)?)
+            }
+            None => None,
+        };
         self.confirm_policy().await?;
         self.confirm_watches()?;
         if write.config.is_some() && write.over.is_some_and(|stored| stored.is_immutable) {
@@ -197,7 +203,15 @@ impl<'a> Pass<'a> {
         let dry_runs: &[bool] = if self.memory.admission_alters_writes { &[true, false] } else { &[false] };
         let attempt = format!("Cannot write ConfigMap {}", self.key.name);
         for &dry_run in dry_runs {
-            let stored = match apply::config_map(&self.context.shared.client, self.policy, write, dry_run).await {
+            let stored = match apply::config_map(
+                &self.context.shared.client,
+                self.policy,
+                write,
+                text.as_deref(),
+                dry_run,
+            )
+            .await
+            {
                 Ok(stored) => stored,
                 Err(error) => return self.turned_down(&attempt, &error),
             };

@@ -12,10 +12,11 @@ use super::key::Link;
 use super::meta::Meta;
 use super::stamp::Stamp;
 use crate::api::{DeletionPolicy, DiagnosticStatus, OdrlPolicyStatus};
-use crate::compiler::{self, Config, Outcome};
+use crate::compiler::{self, Compiled, Outcome};
 use crate::diagnostic::{Diagnostic, text};
 
 const DIAGNOSTICS_IN_STATUS: usize = 20;
+const KEPT_CONFIG_BYTES: usize = 128 << 10;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Policy {
@@ -40,12 +41,33 @@ pub struct Policy {
 
 #[derive(Debug, PartialEq)]
 pub struct Build {
-    /// The config and its number of grants, or why the spec is refused.
-    pub result: Result<(Config, i64), String>,
+    /// The error says why the spec is refused.
+    pub result: Result<Config, String>,
     /// The files that the config loads.
     pub include: Vec<String>,
     pub diagnostics: Vec<DiagnosticStatus>,
     pub omitted: usize,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Config {
+    pub revision: String,
+    pub grants: i64,
+    pub bytes: usize,
+    /// None for a large one, which is compiled again for each write.
+    pub text: Option<Arc<str>>,
+}
+
+impl Config {
+    fn new(Compiled { policy, config }: Compiled) -> Self {
+        let (grants, bytes) = (policy.acl.grant_count() as i64, config.text.len());
+        Self { revision: config.revision, grants, bytes, text: kept(&config.text) }
+    }
+}
+
+/// The text of a config, unless it is too large to keep in memory or to compare.
+pub fn kept(config: &str) -> Option<Arc<str>> {
+    (config.len() <= KEPT_CONFIG_BYTES).then(|| config.into())
 }
 
 impl Default for Build {
@@ -128,7 +150,7 @@ impl Policy {
     }
 
     pub fn config(&self) -> Option<&Config> {
-        self.build.result.as_ref().ok().map(|(config, _)| config)
+        self.build.result.as_ref().ok()
     }
 }
 
@@ -148,9 +170,7 @@ impl Build {
             format!("{}{more}", findings.first().map(|first| first.one_line()).unwrap_or_default())
         };
         Self {
-            result: compiled
-                .map(|compiled| (compiled.config, compiled.policy.acl.grant_count() as i64))
-                .ok_or_else(refusal),
+            result: compiled.map(Config::new).ok_or_else(refusal),
             include: include.unwrap_or_default(),
             diagnostics: findings.iter().copied().take(DIAGNOSTICS_IN_STATUS).map(in_status).collect(),
             omitted: omitted + findings.len().saturating_sub(DIAGNOSTICS_IN_STATUS),

@@ -8,13 +8,12 @@ use k8s_openapi::jiff::Timestamp;
 
 use super::config_map::{self, Stored, Written};
 use super::consumers::Consumers;
-use super::policy::Policy;
+use super::policy::{Config, Policy};
 use super::repairs::Target;
 use super::stamp::Stamp;
 use super::trust;
 use super::workload::Workload;
 use crate::api::{API_VERSION, DeletionPolicy, KIND};
-use crate::compiler::Config;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Claim<'a> {
@@ -63,7 +62,7 @@ pub struct Write<'a> {
 
 #[derive(Debug, PartialEq)]
 pub struct StampedConfig<'a> {
-    pub text: &'a str,
+    pub config: &'a Config,
     pub stamp: Stamp,
 }
 
@@ -83,8 +82,8 @@ pub fn write<'a>(policy: &'a Policy, claim: Claim<'a>, consumers: &Consumers, no
         let stamp = Stamp::after(earlier, &config.revision, now);
         let foreign_bytes = over.map_or(0, |stored| stored.foreign_bytes);
         let script =
-            Some(stamp.probe(&policy.config_map)).filter(|it| config_map::fits(foreign_bytes, &config.text, it));
-        return Some(Write { over, config: Some(StampedConfig { text: &config.text, stamp }), script, owners });
+            Some(stamp.probe(&policy.config_map)).filter(|it| config_map::fits(foreign_bytes, config.bytes, it));
+        return Some(Write { over, config: Some(StampedConfig { config, stamp }), script, owners });
     }
     let script = written.filter(|it| it.is_script_due).map(|it| it.stamp.probe(&policy.config_map));
     let is_held = over.is_some_and(|stored| stored.owners == owners && stored.holder.as_ref() == Some(&policy.name));

@@ -119,7 +119,7 @@ fn config_map_status(Observed { policy, claim, .. }: Observed) -> Option<ConfigM
 
 fn grants(Observed { policy, claim, .. }: Observed, is_same_write: bool) -> Option<i64> {
     match &policy.build.result {
-        Ok((_, grants)) if plan::wanted_write(policy, claim).is_some() => Some(*grants),
+        Ok(config) if plan::wanted_write(policy, claim).is_some() => Some(config.grants),
         _ => policy.status.grants.filter(|_| is_same_write),
     }
 }

@@ -14,7 +14,7 @@ use crate::operator::controller::reason::Reason;
 pub(super) fn judge(observed: Observed, progress: &Progress, now: Timestamp) -> Verdict<Reason> {
     let Observed { policy, claim, consumers, failure, contest, .. } = observed;
     let revision = match &policy.build.result {
-        Ok((config, _)) => &config.revision,
+        Ok(config) => &config.revision,
         Err(refusal) => {
             let outcome = what_stays(observed, progress);
             return Verdict::new(Reason::Refused, format!("The policy is refused; {outcome}. {refusal}"));
