@@ -65,6 +65,13 @@ mod tests {
             .collect()
     }
 
+    /// A default would put a new field into every stored policy, and an older operator would refuse them all.
+    #[test]
+    fn no_field_of_the_spec_has_a_default() {
+        let spec = &crd()["spec"]["versions"][0]["schema"]["openAPIV3Schema"]["properties"]["spec"];
+        assert!(spec.is_object() && !spec.to_string().contains(r#""default":"#));
+    }
+
     #[test]
     fn every_field_is_documented() {
         assert_eq!(undocumented("", &crd()["spec"]["versions"][0]["schema"]["openAPIV3Schema"]), [""; 0]);

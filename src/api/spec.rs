@@ -23,7 +23,7 @@ use crate::model::{Right, Server, is_default};
     printcolumn = r#"{"name":"Grants","type":"integer","jsonPath":".status.grants"}"#,
     printcolumn = r#"{"name":"Age","type":"date","jsonPath":".metadata.creationTimestamp"}"#
 )]
-#[serde(rename_all = "camelCase")]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct OdrlPolicySpec {
     /// The ODRL policy, as N-Triples or Turtle.
     #[schemars(length(min = 1))]
@@ -62,7 +62,7 @@ pub struct OdrlPolicySpec {
 
 /// Only these groups, and requests with these scopes, have this access. With neither, nobody has.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct Guarantee {
     /// Read or Write.
     pub access: Right,

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct Server {
     /// The SPARQL endpoints of the triplestore. The server's default is http://triplestore:8890/sparql.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -81,6 +81,7 @@ pub enum UnwrittenDataAction {
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
 pub struct TypeForPrefix {
     /// The start of the resources' IRIs.
     #[schemars(length(min = 1))]
