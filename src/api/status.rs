@@ -34,6 +34,10 @@ pub struct OdrlPolicyStatus {
     /// The ConfigMap that this policy holds.
     pub config_map: Option<ConfigMapStatus>,
 
+    /// The last ten revisions that were written, the latest first.
+    #[serde(default)]
+    pub history: Vec<Revision>,
+
     /// The Deployments, StatefulSets and DaemonSets that mount the ConfigMap.
     #[serde(default)]
     pub workloads: Vec<WorkloadStatus>,
@@ -68,6 +72,21 @@ pub struct ConfigMapStatus {
     pub stamp: Option<String>,
     /// When that write was stored, at the latest. A pod without the stamp is old unless it was created later.
     pub stored_at: Option<Time>,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Revision {
+    /// The revision that was written to the ConfigMap.
+    pub revision: String,
+    /// The generation that asked for it. Absent if that is not known.
+    pub generation: Option<i64>,
+    /// When it was written.
+    pub time: Time,
+    /// Of the field managers of spec.policy and spec.server, the one that wrote last. Absent if that is not known.
+    pub field_manager: Option<String>,
+    /// The change in access against the revision before.
+    pub summary: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]

@@ -1,5 +1,5 @@
 //! Where the operator compiles, for the loop and the webhook alike: one thread for ordinary policies, and one for large
-//! ones. So a large one holds up no ordinary one, and only one at a time takes memory.
+//! ones. So a large one holds up no ordinary one, and only one at a time takes memory. A third compares policies.
 
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -9,6 +9,7 @@ use std::time::Duration;
 use tokio::sync::{OwnedMutexGuard, OwnedSemaphorePermit, Semaphore, oneshot};
 
 use super::health::Health;
+use crate::tools::diff::Summary;
 
 /// Twice a production policy.
 const ORDINARY_BYTES: usize = 160 << 10;
@@ -21,6 +22,9 @@ const PLACES: usize = 3;
 /// How many of each lesser urgency may stand in a lane's line.
 const BACKLOG_PLACES: usize = 2;
 const LONGEST_COMPILATION: Duration = Duration::from_secs(300);
+
+/// The most that an edit waits for its summary.
+pub const SUMMARY_PATIENCE: Duration = Duration::from_millis(190);
 
 type Job = Box<dyn FnOnce() + Send>;
 type Gate = tokio::sync::Mutex<()>;
@@ -56,6 +60,7 @@ pub enum Urgency {
 pub struct CompilePool {
     ordinary: Lane,
     large: Lane,
+    comparing: Lane,
 }
 
 struct Lane {
@@ -75,7 +80,17 @@ pub struct Turn {
 
 impl CompilePool {
     pub fn start(health: &Health) -> std::io::Result<Self> {
-        Ok(Self { ordinary: Lane::start(health.clone())?, large: Lane::start(health.clone())? })
+        let lane = || Lane::start(health.clone());
+        Ok(Self { ordinary: lane()?, large: lane()?, comparing: lane()? })
+    }
+
+    pub async fn compare(&self, namespace: &str, work: impl FnOnce() -> Summary + Send + 'static) -> Summary {
+        self.comparing
+            .turn(namespace)
+            .await
+            .run(work)
+            .await
+            .unwrap_or_else(|| Summary::unknown("the comparison failed"))
     }
 
     pub async fn turn(&self, size: Size, namespace: &str, urgency: Urgency) -> Turn {

@@ -1,6 +1,7 @@
 //! What the loop knows of a ConfigMap.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 use std::time::Duration;
 
 use k8s_openapi::ByteString;
@@ -12,6 +13,7 @@ use serde_json::Value;
 use super::cache::Summary;
 use super::key::{Link, ObjectKey};
 use super::meta::{Bare, Manager, Meta};
+use super::policy;
 use super::resource::Dated;
 use super::stamp::Stamp;
 use crate::compiler;
@@ -73,6 +75,8 @@ pub struct Stored {
     pub foreign_bytes: usize,
     /// The files that its config loads.
     pub include: Vec<String>,
+    /// Its config, if that is as it was written, and not large.
+    pub config: Option<Arc<str>>,
     /// Its annotation, whether or not the config goes with it.
     pub stamp: Option<Stamp>,
     /// None unless the config and its stamp are as the operator wrote them.
@@ -110,9 +114,11 @@ impl Stored {
             foreign_bytes: foreign.map(|(_, size)| size).sum(),
             stamp: object.metadata.annotations.get(STAMP_ANNOTATION).and_then(|stamp| Stamp::parse(stamp)),
             include: object.data.get(CONFIG_KEY).map(|it| compiler::included_files(it)).unwrap_or_default(),
+            config: None,
             written: None,
         };
         stored.written = stored.written_in(object, *date);
+        stored.config = stored.written.as_ref().and_then(|_| policy::kept(object.data.get(CONFIG_KEY)?));
         stored
     }
 

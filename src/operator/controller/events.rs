@@ -22,8 +22,8 @@ pub struct Notice {
 }
 
 impl Notice {
-    pub fn applied(policy: &Policy, revision: &str) -> Self {
-        let note = format!("Wrote revision {revision} to ConfigMap {}", policy.config_map);
+    pub fn applied(policy: &Policy, revision: &str, summary: &str) -> Self {
+        let note = format!("Wrote revision {revision} to ConfigMap {}. {summary}", policy.config_map);
         Self { warning: false, reason: "Applied".to_owned(), note }
     }
 

@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use super::config_map::{Stored, Written};
 use super::consumers::Consumers;
+use super::history::Unreported;
 use super::policy::Policy;
 use super::repairs::Repairs;
 use super::stamp::Stamp;
@@ -27,6 +28,8 @@ pub struct Memory {
     pub repairs: Repairs,
     /// The generation for which an Event has said that no status can be stored.
     pub told_of_no_room: Option<i64>,
+    /// By policy UID.
+    unreported: HashMap<String, Unreported>,
     /// By workload UID: the stamp that it has had.
     given_stamps: HashMap<String, Stamp>,
     /// By workload UID.
@@ -42,6 +45,21 @@ struct StampPatch {
 }
 
 impl Memory {
+    pub fn unreported(&mut self, policy: &Policy) -> &mut Unreported {
+        self.unreported.entry(policy.uid.clone()).or_default()
+    }
+
+    /// Drops what is of no more use, and keeps one copy of a config that the policy has too.
+    pub fn tidy(&mut self, policies: &[Arc<Policy>]) {
+        self.unreported.retain(|uid, _| policies.iter().any(|policy| policy.uid == *uid));
+        self.neighbours.values_mut().for_each(|stored| stored.config = None);
+        if let Some(stored) = &mut self.config_map
+            && let Some(same) = policies.iter().filter_map(|policy| policy.config()).find(|it| it.text == stored.config)
+        {
+            stored.config.clone_from(&same.text);
+        }
+    }
+
     pub fn stamped(&mut self, workload: &Workload, stamp: &Stamp, generation: i64) {
         self.given_stamps.insert(workload.uid.clone(), stamp.clone());
         self.stamp_patches.insert(workload.uid.clone(), StampPatch { stamp: stamp.clone(), generation });

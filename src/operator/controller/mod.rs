@@ -11,6 +11,7 @@ mod consumers;
 mod events;
 #[cfg(test)]
 mod fixtures;
+mod history;
 mod key;
 mod memory;
 mod meta;

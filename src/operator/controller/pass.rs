@@ -10,15 +10,16 @@ use super::events::Notice;
 use super::key::ConfigMapKey;
 use super::memory::Memory;
 use super::meta::Meta;
-use super::plan::{self, Claim, Write};
+use super::plan::{self, Claim, StampedConfig, Write};
 use super::policy::Policy;
 use super::proofs::Proofs;
 use super::repairs::{self, Repairs, Target};
 use super::resource::Objects;
 use super::status::{self, Observed};
 use super::{Context, apply, builds, observe, trust};
-use crate::api::{OdrlPolicy, OdrlPolicyStatus};
+use crate::api::{OdrlPolicy, OdrlPolicyStatus, Revision};
 use crate::operator::client::describe;
+use crate::operator::compile_pool::SUMMARY_PATIENCE;
 use crate::operator::health::Promise;
 
 /// A 404 or a 409 is a lost race, which the next pass wins. After this long it is something else.
@@ -110,6 +111,7 @@ impl<'a> Pass<'a> {
             self.stamp_workloads(written, &mut consumers).await?;
         }
 
+        let history = self.history(claim).await;
         let proofs = Proofs::gather(policy, claim.written(), &consumers, Instant::now());
         self.confirm_proofs(&proofs).await?;
         self.come_back_in(proofs.next_in);
@@ -118,11 +120,21 @@ impl<'a> Pass<'a> {
 
         let (failure, contest) = (self.refusal.as_deref(), self.held_repair.as_ref().map(|held| held.damage.as_str()));
         let observed = Observed { policy, claim, consumers: &consumers, proofs: &proofs, failure, contest };
-        let status = status::derive(observed, now);
+        let status = OdrlPolicyStatus { history, ..status::derive(observed, now) };
         if let Some(revision) = status.revision.as_ref().filter(|new| policy.status.revision.as_ref() != Some(new)) {
             self.confirm_pods(revision, &consumers).await?;
         }
         self.report(&status).await
+    }
+
+    async fn history(&mut self, claim: Claim<'_>) -> Vec<Revision> {
+        let policy = self.policy;
+        let ready = self.memory.unreported(policy).collect().await;
+        self.notices.extend(ready.iter().map(|entry| Notice::applied(policy, &entry.revision, &entry.summary)));
+        if self.memory.unreported(policy).is_pending() {
+            self.come_back_in(Some(SUMMARY_PATIENCE));
+        }
+        self.memory.unreported(policy).history(policy, claim)
     }
 
     fn come_back_in(&mut self, wait: Option<Duration>) {
@@ -224,7 +236,22 @@ impl<'a> Pass<'a> {
                 return Ok(());
             }
         }
-        self.notices.extend(write.config.as_ref().map(|config| Notice::applied(self.policy, &config.stamp.revision)));
+        let written = self.memory.config_map.as_ref().and_then(|stored| stored.written.clone());
+        if let Some((StampedConfig { config, .. }, written)) = write.config.as_ref().zip(written)
+            && !self.memory.unreported(self.policy).begin(
+                &self.context.shared,
+                self.policy,
+                config,
+                write.over,
+                &written,
+            )
+        {
+            self.notices.push(Notice::applied(
+                self.policy,
+                &config.revision,
+                "It is the revision that was last written.",
+            ));
+        }
         match repair {
             Some(target) => self.note_repair(target, &damage),
             // A new config must not wait for a fight over the one before.

@@ -1,15 +1,17 @@
 //! A policy as the loop keeps it: compiled once for each generation, and without its text.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use k8s_openapi::jiff::Timestamp;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::cache::Summary;
 use super::key::Link;
-use super::meta::Meta;
+use super::meta::{Manager, Meta};
 use super::stamp::Stamp;
 use crate::api::{DeletionPolicy, DiagnosticStatus, OdrlPolicyStatus};
 use crate::compiler::{self, Compiled, Outcome};
@@ -26,6 +28,8 @@ pub struct Policy {
     pub generation: i64,
     /// After a restore of etcd, a generation's number comes round again.
     pub spec_digest: String,
+    /// Who last wrote what is compiled.
+    pub field_manager: Option<String>,
     pub resource_version: String,
     pub created: Timestamp,
     pub deleting: bool,
@@ -85,9 +89,16 @@ impl Summary for Policy {
 /// With its spec and status as they came, so that neither can keep it from being read.
 #[derive(Deserialize)]
 pub struct PolicyObject {
-    pub metadata: Meta,
+    pub metadata: Meta<OwnedFields>,
     spec: Option<Box<RawValue>>,
     status: Option<Box<RawValue>>,
+}
+
+/// Of one field manager.
+#[derive(Default, Deserialize)]
+pub struct OwnedFields {
+    #[serde(default, rename = "f:spec")]
+    spec: BTreeMap<String, IgnoredAny>,
 }
 
 /// The fields that hold even if the rest of the spec does not decode.
@@ -112,7 +123,12 @@ impl Policy {
     pub fn new(object: &PolicyObject) -> Self {
         let metadata = &object.metadata;
         let switches: Switches = serde_json::from_str(object.spec()).unwrap_or_default();
+        let is_author = |it: &&Manager<OwnedFields>| {
+            ["f:policy", "f:server"].iter().any(|field| it.fields_v1.spec.contains_key(*field))
+        };
+        let last_author = metadata.managed_fields.iter().filter(is_author).max_by_key(|it| it.time);
         Self {
+            field_manager: last_author.map(|it| it.manager.clone()),
             namespace: metadata.namespace.clone(),
             name: metadata.name.clone(),
             uid: metadata.uid.clone(),

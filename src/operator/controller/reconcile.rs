@@ -46,6 +46,7 @@ pub async fn reconcile(context: Arc<Context>, key: ConfigMapKey, mut memory: Mem
             }
         }
     }
+    memory.tidy(&policies);
     if has_failed {
         return Done::Retry(memory);
     }

@@ -9,9 +9,11 @@ mod rights;
 mod settings;
 mod show;
 mod skipped;
+mod summary;
 mod write_order;
 
 #[cfg(test)]
 pub use changes::Effect;
 pub use changes::{Change, changes};
 pub use show::{diff_document, diff_json};
+pub use summary::Summary;

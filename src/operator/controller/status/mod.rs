@@ -61,6 +61,7 @@ pub fn derive(observed: Observed, now: Timestamp) -> OdrlPolicyStatus {
         proven_containers: observed.proofs.containers.clone(),
         grants: grants(observed, is_same_write),
         config_map,
+        history: policy.status.history.clone(),
         old_pods: progress.pods_worth_naming().take(PODS_IN_STATUS).map(|pod| pod.name.clone()).collect(),
         hidden_pods: hidden_pods(observed.consumers),
         workloads: progress.workload_statuses(),
@@ -72,7 +73,8 @@ pub fn derive(observed: Observed, now: Timestamp) -> OdrlPolicyStatus {
 /// For a policy that another tool's finalizer holds.
 pub fn deleting(policy: &Policy, now: Timestamp) -> OdrlPolicyStatus {
     let message = "The policy is being deleted, and is no longer kept in force. A finalizer holds it.";
-    without_claims(policy, &policy.status, Verdict::new(Reason::Deleting, message), now)
+    let history = policy.status.history.clone();
+    OdrlPolicyStatus { history, ..without_claims(policy, &policy.status, Verdict::new(Reason::Deleting, message), now) }
 }
 
 /// In place of a status for which etcd has no room. It is smaller than any that says `Ready`, so it can replace that.
