@@ -18,9 +18,9 @@ use tokio::net::TcpListener;
 use tokio::sync::{Semaphore, oneshot};
 use tokio::task::JoinHandle;
 
-use self::review::{Review, Verdict};
+use self::review::{Before, Review, Verdict};
 use self::waiting::Waiting;
-use super::compile_pool::{Size, Urgency};
+use super::compile_pool::{SUMMARY_PATIENCE, Size, Urgency};
 use super::shared::Shared;
 
 /// The object and its old version, each at most what the API server accepts.
@@ -67,19 +67,33 @@ async fn validate(State(shared): State<Arc<Shared>>, request: Request) -> Result
     let room = if is_ordinary { &ORDINARY_BODIES } else { &LARGE_BODIES }.acquire().await;
     let body = tokio::time::timeout(tls::PATIENCE, axum::body::to_bytes(request.into_body(), BODY_BYTES)).await;
     let body = body.map_err(|_| StatusCode::REQUEST_TIMEOUT)?.map_err(|_| StatusCode::PAYLOAD_TOO_LARGE)?;
-    let Review { uid, namespace, changed_spec } = Review::new(&body).map_err(|_| StatusCode::BAD_REQUEST)?;
+    let Review { uid, namespace, name, user, is_dry_run, changed_spec, before } =
+        Review::new(&body).map_err(|_| StatusCode::BAD_REQUEST)?;
     drop((body, room));
 
     let verdict = match changed_spec {
         None => Verdict::default(),
-        Some(spec) => {
-            let _waiting = WAITING.admit(&namespace, spec.len()).ok_or(StatusCode::TOO_MANY_REQUESTS)?;
-            let turn = shared.compile_pool.turn(Size::of(&spec), &namespace, Urgency::Now).await;
-            turn.run(move || Verdict::on(spec)).await.ok_or(StatusCode::INTERNAL_SERVER_ERROR)?
-        }
+        Some(spec) => judge(&shared, &namespace, spec, before).await?,
     };
     outcome.verdict = if verdict.refusal.is_some() { "denied" } else { "allowed" };
+    let change = verdict.summary.as_ref().map(|summary| summary.text.as_str());
+    tracing::info!(namespace, policy = name, user, dry_run = is_dry_run, verdict = outcome.verdict, change, "reviewed");
     Ok(Json(verdict.answer(&uid)))
+}
+
+async fn judge(shared: &Shared, namespace: &str, spec: String, before: Before) -> Result<Verdict, StatusCode> {
+    let bytes = spec.len() + if let Before::Spec(old) = &before { old.len() } else { 0 };
+    let _waiting = WAITING.admit(namespace, bytes).ok_or(StatusCode::TOO_MANY_REQUESTS)?;
+    let turn = shared.compile_pool.turn(Size::of(&spec), namespace, Urgency::Now).await;
+    let (mut verdict, comparison) =
+        turn.run(move || Verdict::on(spec, before)).await.ok_or(StatusCode::INTERNAL_SERVER_ERROR)?;
+    if let Some(comparison) = comparison
+        && let Ok(summary) =
+            tokio::time::timeout(SUMMARY_PATIENCE, shared.compile_pool.compare(namespace, comparison)).await
+    {
+        verdict.summary = Some(summary);
+    }
+    Ok(verdict)
 }
 
 /// Counts a review when it ends, which may be because the API server has stopped waiting.
