@@ -1,4 +1,4 @@
-# Publishes on a tag such as v0.1.0. Set the repository variable REGISTRY to a container registry's host. The secrets
+# Publishes on a tag such as v0.2.0. Set the repository variable REGISTRY to a container registry's host. The secrets
 # REGISTRY_USER and REGISTRY_PASSWORD are needed for any registry but GitHub's own.
 name: Release
 

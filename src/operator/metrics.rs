@@ -7,6 +7,7 @@ use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::metrics::info::Info;
 use prometheus_client::registry::Registry;
 
 type Labels = Vec<(&'static str, String)>;
@@ -110,6 +111,7 @@ impl Metrics {
             state.get_or_create(&labels).set(1);
         }
         let mut registry = Registry::with_prefix("odrl_operator");
+        registry.register("build", "The release that runs", Info::new(label("version", env!("CARGO_PKG_VERSION"))));
         registry.register("reconciles", "Passes over a policy, by result", self.reconciles.clone());
         registry.register("reconcile_duration_seconds", "How long a pass took", self.durations.clone());
         registry.register("compilations", "Specs that the loop has compiled", self.compilations.clone());

@@ -59,6 +59,7 @@ pub struct Options {
 
 /// Ends on SIGTERM or SIGINT, or with the reason why it cannot start.
 pub async fn run(options: Options) -> Result<(), String> {
+    tracing::info!(version = env!("CARGO_PKG_VERSION"), "starting");
     let listen = |kind| signal(kind).map_err(|error| format!("cannot listen for signals: {error}"));
     let (mut terminate, mut interrupt) = (listen(SignalKind::terminate())?, listen(SignalKind::interrupt())?);
     let mut stopped = std::pin::pin!(futures::future::select(Box::pin(terminate.recv()), Box::pin(interrupt.recv())));
