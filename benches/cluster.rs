@@ -25,12 +25,15 @@ use support::relay::Relay;
 
 /// Arguments choose among the parts by name.
 fn main() {
-    let parts: [(&str, fn()); 5] = [
+    let parts: [(&str, fn()); 8] = [
         ("latency", latency),
         ("small", small_install),
         ("tenants", large_policies),
         ("large", large_cluster),
         ("convergence", convergence),
+        ("hanging", hanging_tenant),
+        ("configs", large_configs),
+        ("restart", restart),
     ];
     let chosen: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     parts.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|it| it == name)).for_each(|(_, run)| run());
@@ -244,4 +247,81 @@ fn convergence() {
     });
     println!("1,000 policies: bare {bare:.1} s in {bare_writes} writes, operator {ours:.1} s in {our_writes} writes");
     println!("1,000 policies: ratio {}, peak MiB {}", against(ours / bare, 1.5), against(peak, 120.0));
+}
+
+/// Behind a webhook that takes connections and never answers.
+fn hanging_tenant() {
+    let cluster = Cluster::start_with_crd();
+    populate(&cluster, "apps", 1);
+    let operator = Installed::new(&cluster, None).start(&cluster.files.kubeconfig("operator"));
+    operator.await_ready(1);
+    cluster.create_namespace("tenant");
+    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let webhook = json!({
+        "name": "silent.example.org", "admissionReviewVersions": ["v1"], "sideEffects": "None", "timeoutSeconds": 30,
+        "clientConfig": { "url": format!("https://{}/", silent.local_addr().unwrap()) },
+        "rules": [{ "apiGroups": [""], "apiVersions": ["v1"], "resources": ["configmaps"], "operations": ["CREATE"] }],
+        "namespaceSelector": { "matchLabels": { "kubernetes.io/metadata.name": "tenant" } },
+    });
+    let (version, kind) = ("admissionregistration.k8s.io/v1", "MutatingWebhookConfiguration");
+    cluster.api.create(
+        "",
+        &json!({ "apiVersion": version, "kind": kind, "metadata": { "name": "silent" }, "webhooks": [webhook] }),
+    );
+    std::thread::sleep(Duration::from_secs(2));
+    create_all(&cluster, "tenant", (0..16).map(|n| policy(&format!("stuck-{n}"), &synthetic::policy(1))));
+    let longest = (0..20).map(|round| wait_of_edit(&cluster, "apps", round)).max().unwrap();
+    assert_eq!(operator.metric("policy_ready"), 1.0);
+    println!("beside 16 writes that hang: an edit waits, in seconds, {}", against(longest.as_secs_f64(), 2.0));
+}
+
+/// One read grant on a graph with this many classes.
+fn small_policy(classes: usize) -> String {
+    let classes: Vec<_> = (0..classes).map(|n| format!(":C{n}")).collect();
+    format!(
+        "@prefix : <http://library.example/vocabularies/of/a/usual/length#> . @prefix odrl: <http://www.w3.org/ns/odrl/2/> .
+        @prefix vcard: <http://www.w3.org/2006/vcard/ns#> . @prefix ext: <http://mu.semte.ch/vocabularies/ext/> .
+        :policy a odrl:Set ; odrl:permission [ odrl:assignee :public ; odrl:action odrl:read ; odrl:target :books ] .
+        :public a odrl:PartyCollection ; vcard:fn 'public' . :books vcard:fn 'books' ; ext:graphPrefix :graph .
+        [] odrl:partOf :books ; <http://www.w3.org/ns/shacl#targetClass> {} .",
+        classes.join(", ")
+    )
+}
+
+fn large_configs() {
+    const COUNT: usize = 250;
+    let (cluster, text) = (Cluster::start_with_crd(), small_policy(13_000));
+    let mib = odrl_operator::compile(&text).unwrap().len() as f64 / 1048576.0;
+    cluster.create_namespace("apps");
+    create_all(&cluster, "apps", (0..COUNT).map(|n| policy(&format!("app-{n}"), &text)));
+    let operator = Installed::new(&cluster, None).start(&cluster.files.kubeconfig("operator"));
+    operator.await_ready(COUNT);
+    println!("{COUNT} configs of {mib:.2} MiB: peak MiB {}", against(peak_mib(operator.process.id()), 128.0));
+}
+
+/// The edit is of the policy that the start lists last.
+fn restart() {
+    const COUNT: usize = 10_000;
+    let (cluster, text) = (Cluster::start_with_crd(), small_policy(10));
+    cluster.create_namespace("apps");
+    create_all(&cluster, "apps", (0..COUNT).map(|n| policy(&format!("app-{n}"), &text)));
+    let installed = Installed::new(&cluster, None);
+    let start = || installed.start(&cluster.files.kubeconfig("operator"));
+    let first = start();
+    first.await_ready(COUNT);
+    drop(first);
+
+    let operator = start();
+    while !operator.process.log().contains("watching policies") {
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    let (name, edit) = ("app-9999", json!({ "spec": { "policy": text.replace(":graph ", ":edited ") } }));
+    let wait = timed(|| {
+        cluster.api.merge(&path("OdrlPolicy", "apps", name), &edit);
+        while !cluster.api.get(&path("ConfigMap", "apps", name))["data"].to_string().contains("#edited") {
+            std::thread::sleep(Duration::from_millis(20));
+        }
+    });
+    assert_eq!(operator.metric("webhook_reviews_total{verdict=\"allowed\"}"), 1.0);
+    println!("10,000 policies: after a restart an edit waits, in seconds, {}", against(wait.as_secs_f64(), 2.0));
 }

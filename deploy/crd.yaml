@@ -308,6 +308,11 @@ spec:
                       description: The mark of the last write, which is copied to each pod template.
                       nullable: true
                       type: string
+                    storedAt:
+                      description: When that write was stored, at the latest. A pod without the stamp is old unless it was created later.
+                      format: date-time
+                      nullable: true
+                      type: string
                     uid:
                       description: Its UID, by which it is known even if an edit removes its annotations.
                       type: string
@@ -375,6 +380,36 @@ spec:
                     required:
                       - name
                       - uid
+                    type: object
+                  type: array
+                history:
+                  default: []
+                  description: The last ten revisions that were written, the latest first.
+                  items:
+                    properties:
+                      fieldManager:
+                        description: Of the field managers of spec.policy and spec.server, the one that wrote last. Absent if that is not known.
+                        nullable: true
+                        type: string
+                      generation:
+                        description: The generation that asked for it. Absent if that is not known.
+                        format: int64
+                        nullable: true
+                        type: integer
+                      revision:
+                        description: The revision that was written to the ConfigMap.
+                        type: string
+                      summary:
+                        description: The change in access against the revision before.
+                        type: string
+                      time:
+                        description: When it was written.
+                        format: date-time
+                        type: string
+                    required:
+                      - revision
+                      - summary
+                      - time
                     type: object
                   type: array
                 observedGeneration:

@@ -56,6 +56,7 @@ fn main() {
         std::fs::read_to_string(project_file(POLICY)).unwrap().replace("lib:Loan,", "lib:Loan, lib:Reservation,");
     show(&cluster, "apply -f -", &changed);
     show_rollout(&cluster);
+    show(&cluster, "get odrlpolicy library -o 'jsonpath={.status.history[0].summary}'", "");
 
     step("Making a mistake: ext:scopes for ext:scope, which would open the outbox to everyone");
     show(&cluster, "apply -f -", &changed.replace("ext:scope ", "ext:scopes "));

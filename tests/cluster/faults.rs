@@ -110,7 +110,7 @@ fn twenty_quick_edits_end_on_the_last() {
             |pod| pod["metadata"]["annotations"]["stamp.odrl-operator.dev/library"] == status["configMap"]["stamp"]
         )
     );
-    let mut applied = app.events("Applied");
+    let mut applied = app.await_events("Applied", (app.generation() - generation + 1) as usize);
     let writes = applied.len();
     applied.sort();
     applied.dedup();

@@ -35,7 +35,7 @@ impl Meddler {
         let tls = Arc::new(builder.with_single_cert(vec![cert.der().clone()], key).unwrap());
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let webhook = json!({
-            "name": "meddler.example.org", "admissionReviewVersions": ["v1"], "sideEffects": "None",
+            "name": "meddler.example.org", "admissionReviewVersions": ["v1"], "sideEffects": "None", "timeoutSeconds": 30,
             "clientConfig": { "url": format!("https://{}/", listener.local_addr().unwrap()), "caBundle": ByteString(cert.pem().into()) },
             "rules": [{ "apiGroups": ["*"], "apiVersions": ["*"], "resources": [kind.to_lowercase() + "s"], "operations": ["CREATE", "UPDATE"] }],
             "namespaceSelector": { "matchLabels": { "kubernetes.io/metadata.name": app.namespace } },

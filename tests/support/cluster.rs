@@ -26,7 +26,7 @@ pub struct Cluster {
     pub api: Api,
     controller_manager: Mutex<Option<Process>>,
     api_server: Mutex<Option<Process>>,
-    _etcd: Process,
+    etcd: Mutex<Option<Process>>,
     pub files: Files,
 }
 
@@ -35,6 +35,7 @@ pub struct Files {
     pub scratch: Scratch,
     pub api_port: u16,
     etcd_url: String,
+    etcd_peer_url: String,
     nodes: Nodes,
 }
 
@@ -57,7 +58,8 @@ pub fn program(name: &str) -> Command {
 }
 
 impl Files {
-    fn new(etcd_url: String, nodes: Nodes) -> Self {
+    fn new(nodes: Nodes) -> Self {
+        let [etcd_url, etcd_peer_url] = [(); 2].map(|()| format!("http://127.0.0.1:{}", free_port()));
         let scratch = Scratch::new();
         let secret =
             KeyPair::generate().unwrap().der_bytes().iter().map(|byte| format!("{byte:02x}")).collect::<String>();
@@ -70,7 +72,7 @@ impl Files {
         let audit = json!({ "apiVersion": "audit.k8s.io/v1", "kind": "Policy", "omitStages": ["RequestReceived"], "rules": rules });
         scratch.write("audit.json", audit.to_string());
         let api_port = if nodes == Nodes::Real { 443 } else { free_port() };
-        let files = Self { scratch, api_port, etcd_url, nodes };
+        let files = Self { scratch, api_port, etcd_url, etcd_peer_url, nodes };
         for user in ["admin", "operator"] {
             files.write_kubeconfig(user, &format!("{user}{secret}"));
         }
@@ -100,6 +102,14 @@ impl Files {
             "contexts": [{ "name": "local", "context": { "cluster": "local", "user": user } }],
         });
         self.scratch.write(&format!("{user}.kubeconfig"), config.to_string())
+    }
+
+    fn start_etcd(&self) -> Process {
+        let (client, peer, mut command) = (&self.etcd_url, &self.etcd_peer_url, program("etcd"));
+        command.arg("--data-dir").arg(self.scratch.join("etcd")).arg("--unsafe-no-fsync");
+        command.args(["--listen-client-urls", client, "--advertise-client-urls", client, "--listen-peer-urls", peer]);
+        command.args(["--initial-advertise-peer-urls", peer, "--initial-cluster", &format!("default={peer}")]);
+        Process::start(&mut command, &self.scratch.join("etcd.log"))
     }
 
     fn start_api_server(&self) -> (Process, Api) {
@@ -154,27 +164,15 @@ impl Cluster {
     }
 
     pub fn start_for(nodes: Nodes) -> Self {
-        let [client, peer] = [(); 2].map(|()| format!("http://127.0.0.1:{}", free_port()));
-        let files = Files::new(client.clone(), nodes);
-        let mut command = program("etcd");
-        command.arg("--data-dir").arg(files.scratch.join("etcd")).arg("--unsafe-no-fsync");
-        command.args([
-            "--listen-client-urls",
-            &client,
-            "--advertise-client-urls",
-            &client,
-            "--listen-peer-urls",
-            &peer,
-        ]);
-        command.args(["--initial-advertise-peer-urls", &peer, "--initial-cluster", &format!("default={peer}")]);
-        let etcd = Process::start(&mut command, &files.scratch.join("etcd.log"));
+        let files = Files::new(nodes);
+        let etcd = files.start_etcd();
         let (api_server, api) = files.start_api_server();
         Self {
             stand_in: (nodes == Nodes::StandIn).then(|| Node::start(&api, files.scratch.join(""))),
             api,
             controller_manager: Mutex::default(),
             api_server: Mutex::new(Some(api_server)),
-            _etcd: etcd,
+            etcd: Mutex::new(Some(etcd)),
             files,
         }
     }
@@ -203,6 +201,18 @@ impl Cluster {
     pub fn restart_api_server(&self) {
         let mut api_server = self.api_server.lock().unwrap();
         *api_server = None;
+        *api_server = Some(self.files.start_api_server().0);
+    }
+
+    /// Gives `act` the folder of etcd's data, while neither etcd nor the API server runs.
+    pub fn with_etcd_stopped(&self, act: impl FnOnce(&Path)) {
+        let (mut api_server, mut etcd) = (self.api_server.lock().unwrap(), self.etcd.lock().unwrap());
+        *api_server = None;
+        let mut stopping = etcd.take().unwrap();
+        stopping.signal("TERM");
+        stopping.wait();
+        act(&self.files.scratch.join("etcd"));
+        *etcd = Some(self.files.start_etcd());
         *api_server = Some(self.files.start_api_server().0);
     }
 
