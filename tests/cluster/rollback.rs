@@ -35,7 +35,10 @@ fn a_new_field_is_refused_while_the_crd_has_it_and_only_a_new_value_outlasts_hel
     eventually(|| cluster.api.try_create(&app.namespace, &with_value));
     app.edit(json!({ "policy": turtle("b"), "restriction": "strict" }));
     let refused = app.await_reason(POLICY, "Refused");
-    assert!(message(&refused).contains("unknown field `restriction`") && refused["revision"] == before["revision"]);
+    assert!(
+        message(&refused).contains("unknown field `restriction`") && refused["revision"] == before["revision"],
+        "{refused}"
+    );
 
     app.kill_operator();
     cluster.helm(&["rollback", "release", "1"]).unwrap();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures::StreamExt;
-use futures::channel::mpsc::UnboundedReceiver;
+use futures::channel::mpsc::{UnboundedReceiver, UnboundedSender, unbounded};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::Context;
@@ -32,24 +32,29 @@ pub struct Order {
     spec: Option<(String, OwnedSemaphorePermit)>,
 }
 
-pub struct WaitingRoom(Arc<Semaphore>);
+pub type Orders = UnboundedReceiver<Order>;
 
-impl Default for WaitingRoom {
-    fn default() -> Self {
-        Self(Arc::new(Semaphore::new(WAITING_BYTES)))
-    }
+pub struct WaitingRoom {
+    bytes: Arc<Semaphore>,
+    orders: UnboundedSender<Order>,
 }
 
 impl WaitingRoom {
+    pub fn new() -> (Self, Orders) {
+        let (orders, receiver) = unbounded();
+        (Self { bytes: Arc::new(Semaphore::new(WAITING_BYTES)), orders }, receiver)
+    }
+
     /// `spec` is in JSON. `is_news` is false while the watch lists or catches up.
-    pub fn order(&self, policy: &Policy, spec: &str, is_news: bool) -> Order {
+    pub fn order(&self, policy: &Policy, spec: &str, is_news: bool) {
         let urgency = match (is_news, policy.is_edited()) {
             (true, _) => Urgency::Now,
             (false, true) => Urgency::Behind,
             (false, false) => Urgency::Routine,
         };
-        let room = u32::try_from(spec.len()).ok().and_then(|bytes| self.0.clone().try_acquire_many_owned(bytes).ok());
-        Order {
+        let room =
+            u32::try_from(spec.len()).ok().and_then(|bytes| self.bytes.clone().try_acquire_many_owned(bytes).ok());
+        let _ = self.orders.unbounded_send(Order {
             key: ObjectKey::new(&policy.namespace, &policy.name),
             uid: policy.uid.clone(),
             generation: policy.generation,
@@ -57,11 +62,11 @@ impl WaitingRoom {
             size: Size::of(spec),
             urgency,
             spec: room.map(|room| (spec.to_owned(), room)),
-        }
+        });
     }
 }
 
-pub async fn fill(context: &Context, orders: UnboundedReceiver<Order>, triggers: &Triggers) {
+pub async fn fill(context: &Context, orders: Orders, triggers: &Triggers) {
     orders.for_each_concurrent(None, |order| Box::pin(fill_one(context, order, triggers))).await;
 }
 

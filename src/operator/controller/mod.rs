@@ -49,14 +49,16 @@ const NAMESPACE_POLL: Duration = Duration::from_secs(5);
 struct Context {
     shared: Arc<Shared>,
     caches: watch::Caches,
+    waiting_room: builds::WaitingRoom,
 }
 
 /// Runs until it is dropped, in one namespace or in all. Dropping it at any point loses nothing.
 pub async fn run(shared: Arc<Shared>, namespace: Option<&str>) {
     loop {
-        let context = Arc::new(Context { shared: shared.clone(), caches: watch::Caches::default() });
+        let (waiting_room, orders) = builds::WaitingRoom::new();
+        let context = Arc::new(Context { shared: shared.clone(), caches: watch::Caches::default(), waiting_room });
         shared.metrics.observe(&context);
-        let Some(name) = namespace else { return work(context, None).await };
+        let Some(name) = namespace else { return work(context, orders, None).await };
         // A deleted namespace takes its Role with it, so its watches only say that they are forbidden.
         let deletion = async {
             tokio::time::sleep(NAMESPACE_POLL).await;
@@ -65,7 +67,7 @@ pub async fn run(shared: Arc<Shared>, namespace: Option<&str>) {
             }
         };
         tokio::select! {
-            () = work(context.clone(), namespace) => return,
+            () = work(context.clone(), orders, namespace) => return,
             () = deletion => {}
         }
         drop(context);
@@ -76,19 +78,14 @@ pub async fn run(shared: Arc<Shared>, namespace: Option<&str>) {
     }
 }
 
-async fn work(context: Arc<Context>, namespace: Option<&str>) {
+async fn work(context: Arc<Context>, orders: builds::Orders, namespace: Option<&str>) {
     let (triggers, queue) = queue::new();
-    let (orders, to_build) = futures::channel::mpsc::unbounded();
     let passes = async {
         context.caches.current().await;
         tracing::info!(namespace = namespace.unwrap_or("(all)"), "watching policies");
         queue.work(|key, memory| reconcile::reconcile(context.clone(), key, memory)).await;
     };
-    tokio::join!(
-        watch::all(&context, namespace, &triggers, &orders),
-        builds::fill(&context, to_build, &triggers),
-        passes
-    );
+    tokio::join!(watch::all(&context, namespace, &triggers), builds::fill(&context, orders, &triggers), passes);
 }
 
 /// None if the API server will not say.

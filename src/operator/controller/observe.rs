@@ -10,12 +10,13 @@ use super::Context;
 use super::cache::Summary;
 use super::config_map::Stored;
 use super::consumers::Consumers;
-use super::key::{ConfigMapKey, Link};
+use super::key::{ConfigMapKey, Link, ObjectKey};
 use super::memory::Memory;
 use super::pod::Pod;
-use super::policy::Policy;
-use super::resource::Objects;
+use super::policy::{Policy, PolicyObject};
+use super::resource::{Dated, Objects};
 use super::workload::Workload;
+use crate::api::OdrlPolicy;
 use crate::kubernetes::mounts::{CONFIG_KEY, ConfigMaps, Contents, SharedLayouts};
 use crate::kubernetes::probe;
 
@@ -63,6 +64,23 @@ fn pods(context: &Context, key: &ConfigMapKey, workloads: &[Workload]) -> Vec<Ar
     let linked = links.flat_map(|link| context.caches.pods.linked_to(&key.namespace, &link));
     let by_name: BTreeMap<_, _> = linked.map(|pod| (pod.name.clone(), pod)).collect();
     by_name.into_values().collect()
+}
+
+/// Whether the API server has the spec that was compiled.
+///
+/// For some seconds after the CRD has changed, an open watch prunes the new fields, and it never sends that version again.
+/// So the cache is put right here.
+pub async fn has_same_spec(context: &Context, policy: &Policy) -> kube::Result<bool> {
+    let policies = Objects::of::<OdrlPolicy>(&context.shared.client, &policy.namespace);
+    let Some(Dated { object, .. }) = policies.get::<PolicyObject>(&policy.name).await? else { return Ok(false) };
+    let live = Policy::new(&object);
+    let is_same = live.has_spec_of(policy);
+    let cached = context.caches.policies.get(&policy.namespace, &policy.name);
+    if cached.is_some_and(|cached| cached.resource_version == live.resource_version && !cached.has_spec_of(&live)) {
+        context.waiting_room.order(&live, object.spec(), true);
+        context.caches.policies.set(&ObjectKey::new(&policy.namespace, &policy.name), Some(live));
+    }
+    Ok(is_same)
 }
 
 /// Whether the cache has every pod that names the ConfigMap, by a list of the namespace's pods.

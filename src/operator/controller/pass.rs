@@ -263,12 +263,9 @@ impl<'a> Pass<'a> {
 
     /// The ConfigMap may have changed because the policy did, or was deleted, and the news of that may be slower.
     async fn confirm_policy(&self) -> Result<(), Failure> {
-        let policy = self.policy;
-        if policy.is_edited() {
-            return Ok(());
-        }
-        let live = self.live_policy(&policy.name).await.map_err(read_failure)?;
-        live.is_some_and(|it| it.uid == policy.uid && it.generation == policy.generation)
+        observe::has_same_spec(self.context, self.policy)
+            .await
+            .map_err(read_failure)?
             .then_some(())
             .ok_or(Failure::Stale)
     }

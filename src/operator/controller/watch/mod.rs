@@ -6,13 +6,11 @@ mod sink;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use futures::channel::mpsc::UnboundedSender;
 use k8s_openapi::api::core::v1::{self as core, ConfigMap};
 use kube::api::ApiResource;
 
 use self::follow::Follower;
 use self::sink::{CacheSink, Unreadable};
-use super::builds::{Order, WaitingRoom};
 use super::cache::{Cache, Summary};
 use super::config_map::Version;
 use super::key::{ConfigMapKey, Link, ObjectKey};
@@ -75,9 +73,9 @@ fn config_maps_in(layouts: impl IntoIterator<Item = Arc<Layout>>) -> BTreeSet<St
     layouts.into_iter().flat_map(|layout| Vec::from_iter(layout.config_maps().into_iter().map(str::to_owned))).collect()
 }
 
-pub async fn all(context: &Context, namespace: Option<&str>, triggers: &Triggers, orders: &UnboundedSender<Order>) {
+pub async fn all(context: &Context, namespace: Option<&str>, triggers: &Triggers) {
     let caches = &context.caches;
-    let (layouts, waiting_room) = (&SharedLayouts::default(), WaitingRoom::default());
+    let layouts = &SharedLayouts::default();
     let trigger = |namespace: &str, names: BTreeSet<String>, only_claimed: bool| {
         let keys = names.into_iter().map(|name| ConfigMapKey { namespace: namespace.to_owned(), name });
         let is_due =
@@ -95,13 +93,7 @@ pub async fn all(context: &Context, namespace: Option<&str>, triggers: &Triggers
         let mut policy = Policy::new(&object);
         match caches.policies.get(&key.namespace, &key.name).filter(|known| known.has_spec_of(&policy)) {
             Some(known) => (policy.is_compiled, policy.build) = (known.is_compiled, known.build.clone()),
-            None => {
-                _ = orders.unbounded_send(waiting_room.order(
-                    &policy,
-                    object.spec(),
-                    *caches.policies.is_current.borrow(),
-                ))
-            }
+            None => context.waiting_room.order(&policy, object.spec(), *caches.policies.is_current.borrow()),
         }
         Ok((key, Some(policy)))
     };
