@@ -12,7 +12,7 @@ OdrlPolicyNotReady:
 OdrlPolicyStalled:
   expr: >-
     max by (policy_namespace, policy, reason) (last_over_time(odrl_operator_policy_state{SELECTOR,
-    reason=~"Refused|Conflict|Contested|ConfigHidden|MissingInclude|RolloutStalled"}[2m]))
+    reason=~"Refused|Conflict|Contested|ConfigHidden|MissingInclude|RolloutStalled|TooLarge"}[2m]))
   for: 5m
   severity: critical
   summary: A policy will not come into force until someone acts.

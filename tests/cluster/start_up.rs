@@ -15,7 +15,7 @@ fn missing_permissions_are_named() {
     let mut operator =
         app.cluster.spawn(Command::new(BINARY).args(["run", "--log-format=json", "--lease=mine"]), &kubeconfig);
     assert_eq!(operator.wait().code(), Some(1));
-    let line: Value = serde_json::from_str(&operator.log()).unwrap();
+    let line: Value = serde_json::from_str(operator.log().lines().last().unwrap()).unwrap();
     let message = line["message"].as_str().unwrap();
     assert_eq!(line["level"], "ERROR");
     assert!(message.contains("list, watch, patch on deployments cluster-wide"), "{message}");
