@@ -102,3 +102,19 @@ fn apply_warns_of_wider_access_and_the_log_and_the_audit_say_who_sent_it() {
     });
     assert_eq!(replica.metric(concat!("build_info{version=\"", env!("CARGO_PKG_VERSION"))), 1.0);
 }
+
+#[test]
+fn a_write_that_was_never_reported_is_kept_and_its_revert_is_a_change() {
+    let mut app = App::running();
+    await_history(&app, 1);
+    let before = app.status();
+    app.edit_graph("b");
+    app.await_new_rollout(&before);
+    app.kill_operator();
+    app.patch("OdrlPolicy", &format!("{POLICY}/status"), json!({ "status": before }));
+    app.edit_graph("a");
+    app.start_operator();
+    let history = await_history(&app, 3);
+    assert!(history.len() == 3 && history[0]["summary"].as_str().unwrap().contains("1 wider"), "{history:?}");
+    assert!(history[1]["summary"].as_str().unwrap().contains("no record of this write"));
+}

@@ -43,6 +43,7 @@ impl Unreported {
         over: Option<&Stored>,
         written: &Written,
     ) -> bool {
+        self.add_if_missing(policy, over.and_then(|stored| stored.written.as_ref()));
         let last = self.last_revision(policy);
         if last.as_ref() == Some(&config.revision) {
             return false;
@@ -74,7 +75,20 @@ impl Unreported {
 
     fn last_revision(&self, policy: &Policy) -> Option<String> {
         let ours = self.pending.back().map(|pending| &pending.entry).or(self.summed_up.last());
-        ours.map(|entry| entry.revision.clone()).or_else(|| Some(policy.reported_stamp()?.revision))
+        let reported = policy.reported_stamp().map(|stamp| stamp.revision);
+        let revision = |entry: &Revision| entry.revision.clone();
+        ours.map(revision).or(reported).or(policy.status.history.first().map(revision))
+    }
+
+    /// For a write by release 0.1, one whose answer was lost, or one by a process that ended before it could report.
+    fn add_if_missing(&mut self, policy: &Policy, found: Option<&Written>) {
+        let Some(written) = found.filter(|_| !self.is_pending()) else { return };
+        let last = self.summed_up.last().or(policy.status.history.first());
+        if last.is_none_or(|last| last.revision != written.stamp.revision) {
+            let summary = Summary::unknown("no record of this write was kept").text;
+            let (revision, time) = (written.stamp.revision.clone(), Time(written.stored_by));
+            self.summed_up.push(Revision { revision, generation: None, time, field_manager: None, summary });
+        }
     }
 
     /// Gives the entries whose summaries have become ready.
@@ -98,20 +112,12 @@ impl Unreported {
     /// For the next status.
     pub fn history(&mut self, policy: &Policy, claim: plan::Claim) -> Vec<Revision> {
         let reported = &policy.status.history;
-        if let Some(newest) = self.summed_up.iter().rposition(|entry| Some(entry) == reported.first()) {
+        if let Some(newest) = self.summed_up.iter().rposition(|entry| reported.contains(entry)) {
             self.summed_up.drain(..=newest);
         }
+        self.add_if_missing(policy, claim.written());
         self.summed_up.drain(..self.summed_up.len().saturating_sub(REVISIONS));
-        let mut history: Vec<_> = self.summed_up.iter().rev().chain(reported).cloned().collect();
-        let is_missing = |written: &&Written| history.first().is_none_or(|it| it.revision != written.stamp.revision);
-        // Written by release 0.1, or by a process that ended before it could report.
-        if let Some(written) = claim.written().filter(|_| !self.is_pending()).filter(is_missing) {
-            let summary = Summary::unknown("no record of this write was kept").text;
-            let (revision, time) = (written.stamp.revision.clone(), Time(written.stored_by));
-            history.insert(0, Revision { revision, generation: None, time, field_manager: None, summary });
-        }
-        history.truncate(REVISIONS);
-        history
+        self.summed_up.iter().rev().chain(reported).take(REVISIONS).cloned().collect()
     }
 }
 

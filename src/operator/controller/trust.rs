@@ -16,9 +16,13 @@ pub fn checked(mut stored: Stored, policy: &Policy, consumers: &Consumers) -> St
     };
     stored.written.take_if(|written| is_doubtful(written));
     if let Some(written) = stored.written.as_mut().filter(|written| is_reported(written, policy)) {
-        // The status knows it from the answer to the write. That of release 0.1 does not.
-        let reported = policy.status.config_map.as_ref().and_then(|held| held.stored_at.as_ref());
-        written.stored_by = reported.map_or(written.at, |time| time.0.max(written.at));
+        match policy.status.config_map.as_ref().and_then(|held| held.stored_at.as_ref()) {
+            // From the answer to the write.
+            Some(reported) => written.stored_by = reported.0.max(written.at),
+            // Release 0.1 and its CRD keep no such time. What was in force then stays so.
+            None if policy.status.revision.is_some() => written.stored_by = written.at,
+            None => {}
+        }
     }
     stored
 }
