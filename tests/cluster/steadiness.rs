@@ -45,7 +45,12 @@ fn an_edit_that_mends_a_stalled_rollout_is_never_stalled() {
         let app = App::running();
         app.patch("Deployment", DATABASE, json!({ "spec": { "strategy": strategy, "progressDeadlineSeconds": 1 } }));
         app.hold(Hold::Unready);
+        let old_pods = app.pods();
         app.edit_graph("b");
+        crate::support::until("the new pod", || !app.pods().is_subset(&old_pods));
+        // If the Deployment's controller fails to note a new ReplicaSet, it takes the rollout for the finished one
+        // before, and keeps no deadline. Without conditions it starts anew.
+        app.patch("Deployment", &format!("{DATABASE}/status"), json!({ "status": { "conditions": null } }));
         let stalled = app.await_reason(POLICY, "RolloutStalled");
         app.patch("Deployment", DATABASE, json!({ "spec": { "progressDeadlineSeconds": 600 } }));
         let statuses = app.statuses_during(|| {
