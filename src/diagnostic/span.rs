@@ -18,6 +18,7 @@ struct Text {
     /// Diagnostics are shown in the order in which their files were read.
     serial: usize,
     line_starts: OnceLock<Vec<usize>>,
+    character_starts: OnceLock<Option<Vec<u32>>>,
     host: Option<Host>,
 }
 
@@ -72,8 +73,20 @@ impl Source {
     /// From a column, in characters from 0, to the end of a line, counted from 1.
     pub fn rest_of_line(&self, line: usize, column: usize) -> Span {
         let Range { start, end } = self.line_bytes(line);
-        let skipped = self.text().get(start..end).and_then(|text| text.char_indices().nth(column));
-        self.span(skipped.map_or(end, |(offset, _)| start + offset)..end)
+        let skipped = match self.character_starts() {
+            None => start.saturating_add(column),
+            Some(starts) => {
+                let first = starts.partition_point(|offset| (*offset as usize) < start);
+                starts.get(first.saturating_add(column)).map_or(end, |offset| *offset as usize)
+            }
+        };
+        self.span(skipped.min(end)..end)
+    }
+
+    /// None if each byte is a character. A whole manifest may be one line, so columns are not counted each time.
+    fn character_starts(&self) -> Option<&[u32]> {
+        let starts = || self.text().char_indices().map(|(offset, _)| offset as u32).collect();
+        self.0.character_starts.get_or_init(|| (!self.text().is_ascii()).then(starts)).as_deref()
     }
 
     fn line_starts(&self) -> &[usize] {
@@ -176,5 +189,18 @@ impl PartialEq for Source {
 impl fmt::Debug for Span {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "{}:{}", self.file(), self.line().unwrap_or_default())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_column_counts_characters_and_stays_in_its_line() {
+        for text in ["e\nabc\nd", "é\nébc\nd"] {
+            let rests = [1, 3, 9].map(|column| Source::new("", text).rest_of_line(2, column).text().to_owned());
+            assert_eq!(rests, ["bc", "", ""]);
+        }
     }
 }
