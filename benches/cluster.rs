@@ -271,7 +271,7 @@ fn hanging_tenant() {
     std::thread::sleep(Duration::from_secs(2));
     create_all(&cluster, "tenant", (0..16).map(|n| policy(&format!("stuck-{n}"), &synthetic::policy(1))));
     let longest = (0..20).map(|round| wait_of_edit(&cluster, "apps", round)).max().unwrap();
-    assert_eq!(operator.metric("policy_ready"), 1.0);
+    assert_eq!(operator.metric("policy_ready{policy_namespace=\"tenant\""), 0.0);
     println!("beside 16 writes that hang: an edit waits, in seconds, {}", against(longest.as_secs_f64(), 2.0));
 }
 
