@@ -34,7 +34,9 @@ struct Pending {
 }
 
 impl Unreported {
-    /// Starts on the summary of a write, unless it only restores the last revision. Gives whether it did.
+    /// Starts on the summary of our write of `config`, which replaced `over` and was stored as `written`.
+    ///
+    /// False for a write that only restores the last revision: that gets no entry.
     pub fn begin(
         &mut self,
         shared: &Arc<Shared>,
