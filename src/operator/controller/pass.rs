@@ -206,6 +206,7 @@ impl<'a> Pass<'a> {
             }
             None => None,
         };
+        // After the text, which may have waited long for its turn to compile.
         self.confirm_policy().await?;
         self.confirm_watches()?;
         if write.config.is_some() && write.over.is_some_and(|stored| stored.is_immutable) {
