@@ -83,7 +83,11 @@ async fn work(context: Arc<Context>, orders: builds::Orders, namespace: Option<&
     let passes = async {
         context.caches.current().await;
         tracing::info!(namespace = namespace.unwrap_or("(all)"), "watching policies");
-        queue.work(|key, memory| reconcile::reconcile(context.clone(), key, memory)).await;
+        let has_edit = |key: &key::ConfigMapKey| {
+            let policies = context.caches.policies.linked_to(&key.namespace, &key.link());
+            policies.iter().any(|policy| policy.is_compiled && policy.is_edited())
+        };
+        queue.work(has_edit, |key, memory| reconcile::reconcile(context.clone(), key, memory)).await;
     };
     tokio::join!(watch::all(&context, namespace, &triggers), builds::fill(&context, orders, &triggers), passes);
 }

@@ -41,7 +41,11 @@ fn backoff(failures: u32) -> Duration {
 }
 
 impl Queue {
-    pub async fn work<M: Default, F: Future<Output = Done<M>>>(mut self, reconcile: impl Fn(ConfigMapKey, M) -> F) {
+    pub async fn work<M: Default, F: Future<Output = Done<M>>>(
+        mut self,
+        is_urgent: impl Fn(&ConfigMapKey) -> bool,
+        reconcile: impl Fn(ConfigMapKey, M) -> F,
+    ) {
         let mut turns = Turns::default();
         let mut memories: HashMap<ConfigMapKey, (M, u32)> = HashMap::new();
         let mut running = FuturesUnordered::new();
@@ -57,7 +61,12 @@ impl Queue {
                 futures::future::OptionFuture::from(turns.next_place(Instant::now()).map(tokio::time::sleep_until));
             tokio::select! {
                 Some(()) = next_place => {}
-                Some(key) = self.0.recv() => turns.add(key),
+                Some(key) = self.0.recv() => {
+                    turns.add(key.clone());
+                    if is_urgent(&key) {
+                        turns.hurry(&key);
+                    }
+                }
                 Some(key) = retries.next() => {
                     due.remove(&key);
                     turns.add(key);

@@ -18,9 +18,10 @@ const MOST_PASSES: usize = 256;
 pub struct Turns {
     /// Those that have waiting names, in the order of their turns.
     namespaces: VecDeque<String>,
-    /// By namespace, in the order of arrival.
+    /// By namespace, in the order of arrival, but with the urgent ones first.
     waiting: BTreeMap<String, VecDeque<ConfigMapKey>>,
     is_waiting: HashSet<ConfigMapKey>,
+    is_urgent: HashSet<ConfigMapKey>,
     /// Each with its start.
     running: HashMap<ConfigMapKey, Instant>,
 }
@@ -33,6 +34,16 @@ impl Turns {
                 self.namespaces.push_back(key.namespace.clone());
             }
             line.push_back(key);
+        }
+    }
+
+    /// For a name that waits. After a start every name does, and an edit must not wait for them all.
+    pub fn hurry(&mut self, key: &ConfigMapKey) {
+        let Some(line) = self.waiting.get_mut(&key.namespace) else { return };
+        if self.is_waiting.contains(key) && !self.is_urgent.contains(key) {
+            line.retain(|other| other != key);
+            line.insert(line.partition_point(|other| self.is_urgent.contains(other)), key.clone());
+            self.is_urgent.insert(key.clone());
         }
     }
 
@@ -58,6 +69,7 @@ impl Turns {
             self.namespaces.push_back(namespace);
         }
         self.is_waiting.remove(&key);
+        self.is_urgent.remove(&key);
         self.running.insert(key.clone(), now);
         Some(key)
     }
@@ -91,6 +103,14 @@ mod tests {
         assert_eq!(turns.start(start + SLOW), Some(key("other", 0)));
         let later = (2..10).map(|round| std::iter::from_fn(|| turns.start(start + round * SLOW)).count());
         assert_eq!(later.sum::<usize>(), 2 * PLACES);
+    }
+
+    #[test]
+    fn edits_pass_the_backlog_of_their_namespace_in_their_own_order() {
+        let (mut turns, now) = (Turns::default(), Instant::now());
+        (0..4).for_each(|name| turns.add(key("a", name)));
+        [3, 2, 3].into_iter().for_each(|name| turns.hurry(&key("a", name)));
+        assert_eq!(Vec::from_iter(std::iter::from_fn(|| turns.start(now))), [3, 2, 0, 1].map(|name| key("a", name)));
     }
 
     #[test]
