@@ -63,13 +63,14 @@ impl Guarantee {
             Some(place) => [(place, None)].into(),
             None => homes(access).filter_map(|(name, place)| Some((place, Some(*holding.get(name)?)))).collect(),
         };
+        let protected_size: usize = protected.keys().map(Place::size).sum();
         let mut breaches = Vec::new();
         for permit in access.permits() {
             work.spend(20)?;
             if !permit.grant.rights.includes(self.right) || self.allows(&permit) {
                 continue;
             }
-            work.spend(protected.len() * (1 + permit.graph.iri.len() / 256))?;
+            work.spend(protected_size * permit.place().size() * (1 + permit.graph.iri.len() / 256))?;
             let reached =
                 || protected.iter().find_map(|(place, shape)| Some((permit.place().shared_graph(place)?, *shape)));
             let found = match (self.right, &self.subject) {

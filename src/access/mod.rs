@@ -69,12 +69,13 @@ impl<'a> Permit<'a> {
     }
 
     pub fn place(&self) -> Place<'a> {
-        Place { start: &self.graph.iri, values: self.group.members.parameters().len() }
+        Place { start: &self.graph.iri, values: self.group.members.parameters().len(), pinned: &self.group.pinned }
     }
 
     /// Whether the two write to the same graph for every caller. Parameters make a graph the group's own.
     pub fn lands_with(&self, other: &Self) -> bool {
-        self.place() == other.place() && (self.place().values == 0 || self.group.name == other.group.name)
+        self.place().unpinned() == other.place().unpinned()
+            && (self.place().values == 0 || self.group.name == other.group.name)
     }
 
     /// And whether they also announce and store their writes alike.

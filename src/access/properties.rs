@@ -76,7 +76,7 @@ proptest! {
     fn the_request_that_a_breach_names_reaches_its_graph(acl in acl(), guarantee in guarantee()) {
         let access = Access::new(&acl);
         for breach in guarantee.breaches(&access, &mut limits::GUARANTEE_WORK.clone()).unwrap() {
-            let values = breach.permit.place().values_for(&breach.graph).unwrap().into_iter().map(str::to_owned).collect();
+            let values = breach.permit.place().values_for(&breach.graph).unwrap();
             let groups = IndexSet::from([Membership { group: breach.permit.group.name.clone(), values }]);
             let request = Request::new(&access, &groups, breach.permit.scope);
             let reached = match guarantee.right {

@@ -106,16 +106,36 @@ pub struct Contents<'a> {
     pub classes: BTreeSet<Option<&'a str>>,
 }
 
+/// A place also holds what is written under other pins of the same parameters, if those can give the same values.
 pub fn contents<'a>(access: &Access<'a>) -> BTreeMap<Place<'a>, Contents<'a>> {
-    let mut all: BTreeMap<_, Contents> = BTreeMap::new();
+    let mut alike: BTreeMap<Place, BTreeMap<Place, Vec<Permit>>> = BTreeMap::new();
     for permit in access.permits() {
-        let contents = all.entry(permit.place()).or_default();
-        if contents.graphs.insert(permit.graph_name(), permit.graph).is_none() {
-            contents.classes.extend(permit.graph.shapes.iter().map(|shape| shape.class.as_deref()));
-        }
-        if permit.reads() {
-            contents.readers.entry((permit.group_name(), permit.scope)).or_insert(permit);
+        alike.entry(permit.place().unpinned()).or_default().entry(permit.place()).or_default().push(permit);
+    }
+    let mut all = BTreeMap::new();
+    for by_pins in alike.values() {
+        for place in by_pins.keys() {
+            let meeting = by_pins.iter().filter(|(other, _)| place.meets(other)).flat_map(|(_, permits)| permits);
+            all.insert(*place, Contents::of(meeting));
         }
     }
     all
+}
+
+impl<'a> Contents<'a> {
+    fn of<'p>(permits: impl Iterator<Item = &'p Permit<'a>>) -> Self
+    where
+        'a: 'p,
+    {
+        let mut contents = Self::default();
+        for permit in permits {
+            if contents.graphs.insert(permit.graph_name(), permit.graph).is_none() {
+                contents.classes.extend(permit.graph.shapes.iter().map(|shape| shape.class.as_deref()));
+            }
+            if permit.reads() {
+                contents.readers.entry((permit.group_name(), permit.scope)).or_insert(*permit);
+            }
+        }
+        contents
+    }
 }

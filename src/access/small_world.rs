@@ -57,7 +57,7 @@ pub fn acl() -> impl Strategy<Value = Acl> {
         groups: GROUPS
             .iter()
             .zip(groups)
-            .map(|(name, (members, grants))| Group { name: (*name).into(), members, grants })
+            .map(|(name, (members, grants))| Group::new((*name).into(), members, grants))
             .collect(),
         graphs: GRAPHS.iter().map(|name| (*name).to_owned()).zip(graphs).collect(),
     })

@@ -33,6 +33,10 @@ pub const QUERY_BRANCHES: usize = 32;
 pub const QUERY_JOIN_WORK: usize = 8;
 /// Tokens that the SPARQL parser may read for all of one policy's queries, counting each reread.
 pub const QUERY_WORK: Budget = Budget::new(200_000, "check the queries");
+/// The same, in search of the values to which they pin their parameters.
+pub const PINNING_WORK: Budget = Budget::new(50_000, "work out the values of parameters");
+/// Combinations of such values in one policy.
+pub const PINNED_VALUES: usize = 256;
 
 /// Combinations of assignee, target and scope, before they are merged.
 pub const GRANTS: usize = 20_000;

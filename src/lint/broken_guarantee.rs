@@ -37,7 +37,7 @@ fn request(review: &Review, guarantee: &Guarantee, Breach { permit, graph, shape
     who += &format!(" {}", quoted(permit.group_name()));
     let values = permit.place().values_for(graph).unwrap_or_default();
     let values = permit.group.members.parameters().iter().zip(values);
-    let values: Vec<_> = values.map(|(parameter, value)| format!("?{parameter} = {}", quoted(value))).collect();
+    let values: Vec<_> = values.map(|(parameter, value)| format!("?{parameter} = {}", quoted(&value))).collect();
     if !values.is_empty() {
         who += &format!(" with {}", values.join(" and "));
     }

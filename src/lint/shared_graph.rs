@@ -42,7 +42,7 @@ fn shared_places<'a>(access: &Access<'a>) -> BTreeMap<Place<'a>, Vec<Permit<'a>>
     let mut places: BTreeMap<_, Vec<_>> = BTreeMap::new();
     if collections.len() < access.acl.graphs.len() {
         for permit in access.permits().filter(|it| collections.get(it.graph.iri.as_str()).is_some_and(|n| *n > 1)) {
-            places.entry(permit.place()).or_default().push(permit);
+            places.entry(permit.place().unpinned()).or_default().push(permit);
         }
     }
     places
@@ -55,25 +55,28 @@ struct Exposure<'a> {
 }
 
 fn exposure<'a>(permits: &[Permit<'a>], work: &mut Budget) -> Option<Exposure<'a>> {
-    let graphs: BTreeMap<&str, &Graph> = permits.iter().map(|it| (it.graph_name(), it.graph)).collect();
-    // What is granted to a group, and under no name what everyone reads.
-    let mut granted: BTreeMap<(Option<&str>, Scope), BTreeSet<&str>> = BTreeMap::new();
+    let mut graphs_at: BTreeMap<Place, BTreeMap<&str, &Graph>> = BTreeMap::new();
+    // What a group may read, and under no name what everyone may.
+    let mut granted: BTreeMap<(Option<&str>, Scope), BTreeMap<&str, &Graph>> = BTreeMap::new();
     for permit in permits {
-        granted.entry((Some(permit.group_name()), permit.scope)).or_default().insert(permit.graph_name());
-        if permit.is_for_everyone() && permit.reads() {
-            granted.entry((None, permit.scope)).or_default().insert(permit.graph_name());
+        graphs_at.entry(permit.place()).or_default().insert(permit.graph_name(), permit.graph);
+        if permit.reads() {
+            let holder = (!permit.is_for_everyone()).then(|| permit.group_name());
+            granted.entry((holder, permit.scope)).or_default().insert(permit.graph_name(), permit.graph);
         }
     }
+    let size: usize = graphs_at.iter().map(|(place, graphs)| place.size() + graphs.len()).sum();
     let mut compared = BTreeSet::new();
     for reader in permits.iter().filter(|permit| permit.reads()) {
         let holders = [Some(reader.group_name()), None].map(|group| granted.get(&(group, reader.scope)));
-        let meant: BTreeSet<&str> = holders.into_iter().flatten().flatten().copied().collect();
-        work.spend(graphs.len())?;
-        if !compared.insert(meant.clone()) {
+        let meant: BTreeMap<_, _> = holders.into_iter().flatten().flatten().collect();
+        work.spend(size * reader.place().size())?;
+        if !compared.insert((reader.place(), Vec::from_iter(meant.keys().copied()))) {
             continue;
         }
-        let expected = measured(meant.iter().filter_map(|name| graphs.get(name).copied()).collect(), work)?;
-        for (exposed, graph) in graphs.iter().filter(|(name, _)| !meant.contains(*name)) {
+        let expected = measured(meant.values().map(|graph| **graph).collect(), work)?;
+        let seen = graphs_at.iter().filter(|(place, _)| reader.place().meets(place)).flat_map(|(_, graphs)| graphs);
+        for (exposed, graph) in seen.filter(|(name, _)| !meant.contains_key(name)) {
             let held = measured(vec![graph], work)?;
             work.spend(held.work_against(&expected))?;
             if !held.without(&expected).is_empty() {

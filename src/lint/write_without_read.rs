@@ -61,18 +61,19 @@ fn blind_writers<'a>(
         for reader in access.under(scope).iter().filter(|permit| permit.reads()) {
             // Everyone's reads stand under no name.
             let name = (!reader.is_for_everyone()).then(|| reader.group_name());
-            if own.insert((name, reader.place())) {
-                readers.entry(reader.place()).or_default().push(reader.group);
+            if own.insert((name, reader.place().unpinned())) {
+                readers.entry(reader.place().unpinned()).or_default().push(reader.group);
             }
         }
         for writer in writers {
             let is_stored = |class: &String| !implied.contains(class.as_str());
             let has_classes = || writer.graph.shapes.iter().filter_map(|shape| shape.class.as_ref()).any(is_stored);
-            let reads = [Some(writer.group_name()), None].iter().any(|name| own.contains(&(*name, writer.place())));
+            let reads =
+                [Some(writer.group_name()), None].iter().any(|name| own.contains(&(*name, writer.place().unpinned())));
             if reads || !*needs_types.entry(writer.graph_name()).or_insert_with(has_classes) {
                 continue;
             }
-            let readers = readers.get(&writer.place()).map_or(&[][..], Vec::as_slice);
+            let readers = readers.get(&writer.place().unpinned()).map_or(&[][..], Vec::as_slice);
             let mut verdicts = readers.iter().map_while(|reader| includes(reader, writer.group, patterns, work));
             if !verdicts.any(|includes| includes) {
                 let readers = readers.iter().take(6).map(|group| group.name.as_str()).collect();

@@ -31,6 +31,18 @@ pub struct Group {
     pub name: String,
     pub members: Members,
     pub grants: Vec<Grant>,
+    /// Each member's values fit one of these. Without any, the values are free.
+    pub pinned: Vec<Pinned>,
+}
+
+/// For each parameter of a group, its value, or `None` for any.
+pub type Pinned = Vec<Option<String>>;
+
+impl Group {
+    /// `policy::pins` works out the rest.
+    pub fn new(name: String, members: Members, grants: Vec<Grant>) -> Self {
+        Self { name, members, grants, pinned: Vec::new() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,4 +2,5 @@
 
 pub mod lisp;
 pub mod odrl;
+pub mod pins;
 mod queries;

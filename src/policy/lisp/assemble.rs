@@ -81,12 +81,10 @@ impl Reader<'_> {
             let origin = Origin { name: format!("group {}", quoted(&name)), span: span.clone() };
             loaded.policy.origins.groups.insert(name.clone(), GroupOrigin { origin, is_everyone_by_default: false });
             match by_group.remove(name.as_str()) {
-                Some(grants) => {
-                    loaded.policy.acl.groups.push(Group { name, members, grants: merge_grants(&grants, &names) })
-                }
+                Some(grants) => loaded.policy.acl.groups.push(Group::new(name, members, merge_grants(&grants, &names))),
                 None => {
                     self.flag::<()>(Code::NoEffect, &span, format!("the group {} has no grants", quoted(&name)));
-                    loaded.idle_groups.push(Group { name, members, grants: Vec::new() });
+                    loaded.idle_groups.push(Group::new(name, members, Vec::new()));
                 }
             }
         }

@@ -47,7 +47,8 @@ impl Loaded {
 pub fn load(source: &Source, beside: Beside, report: &mut Report) -> Option<Loaded> {
     let mut loader = loader::Loader::new(reader::Reader::new(report, source, beside));
     loader.read(source)?.iter().for_each(|form| loader.load(form));
-    let loaded = loader.assemble()?;
+    let mut loaded = loader.assemble()?;
+    super::pins::add(&mut loaded.policy.acl);
     if loaded.uses_odrl && !loaded.policy.acl.groups.is_empty() {
         let message = "the config has an ACL of its own, and also has the server read an ODRL file";
         let diagnostic = Diagnostic::new(Code::ComputedAcl, &source.whole(), message);

@@ -4,7 +4,7 @@ use super::grants::{self, MergedGrant};
 use super::{Asset, Collection, Policy, origins};
 use crate::diagnostic::{Code, Diagnostic, Report, budget, limits};
 use crate::model::{Acl, Grant, Graph, Group, Origins, Predicates, Rights, Shape};
-use crate::policy::odrl;
+use crate::policy::{odrl, pins};
 use crate::syntax::rdf::{self};
 
 pub fn lower(policy: Policy, source: &rdf::Graph, report: &mut Report) -> Option<(Acl, Origins)> {
@@ -16,10 +16,11 @@ pub fn lower(policy: Policy, source: &rdf::Graph, report: &mut Report) -> Option
     }
     let groups = grants::by_party(&grants).filter_map(|(party, grants)| {
         let grants = grants.iter().filter_map(lower_grant).collect();
-        Some(Group { name: party.name.clone(), members: party.members.clone()?, grants })
+        Some(Group::new(party.name.clone(), party.members.clone()?, grants))
     });
     let graphs = policy.collections.iter().map(|it| (it.name.clone(), lower_graph(&policy, it)));
-    let acl = Acl { groups: groups.collect(), graphs: graphs.collect() };
+    let mut acl = Acl { groups: groups.collect(), graphs: graphs.collect() };
+    pins::add(&mut acl);
     Some((acl, origins::of(policy, source)))
 }
 

@@ -10,6 +10,7 @@ mod length;
 mod oddities;
 mod parse;
 mod patterns;
+mod pins;
 mod roles;
 #[cfg(test)]
 mod tests;
@@ -93,6 +94,30 @@ pub fn with_parsed<T: Send>(
     let tokens = tokens(source);
     let parse = || parse::as_written(source, &tokens, session).map(|query| read(&query));
     if guard::effort(&tokens)?.is_slight() { parse() } else { on_large_stack(parse) }
+}
+
+/// For each parameter, the texts to which the query pins it. None if it is free, or if the query cannot be read.
+pub fn parameter_values(source: &str, parameters: &[String], work: &mut Budget) -> Vec<Option<BTreeSet<String>>> {
+    let read = |query: &spargebra::Query| match query {
+        spargebra::Query::Select { pattern, .. } => pins::of(pattern),
+        _ => pins::Pins::default(),
+    };
+    let pins = with_parsed(source, parse::SESSION_IRI, work, read).unwrap_or_default();
+    let texts = |parameter: &String| {
+        let texts: BTreeSet<_> = pins.get(&oxrdf::Variable::new_unchecked(parameter))?.iter().map(text_of).collect();
+        // A `>` ends the graph's IRI early.
+        texts.iter().all(|text| !text.contains('>')).then_some(texts)
+    };
+    parameters.iter().map(texts).collect()
+}
+
+/// What sparql-parser puts into a graph's IRI for this value.
+pub fn text_of(value: &oxrdf::Term) -> String {
+    match value {
+        oxrdf::Term::NamedNode(iri) => iri.as_str().to_owned(),
+        oxrdf::Term::Literal(literal) => literal.value().to_owned(),
+        oxrdf::Term::BlankNode(node) => node.to_string(),
+    }
 }
 
 fn check(source: &str, text: &str, tokens: &[Token]) -> Result<Query, Fault> {

@@ -13,6 +13,14 @@ use crate::syntax::rdf::vocab;
 /// What `<SESSION_ID>` is in the parsed pattern. No other IRI there means anything.
 pub const SESSION_IRI: &str = "session:id";
 
+/// What a relative IRI is resolved against. The store has a base of its own.
+const BASE: &str = "x:/";
+
+/// Whether the store sees the IRI as we do.
+pub fn is_known_iri(iri: &str) -> bool {
+    iri != SESSION_IRI && !iri.starts_with(BASE)
+}
+
 /// Those of Virtuoso's own prefixes whose namespace is beyond doubt.
 const USUAL_PREFIXES: [(&str, &str); 7] = [
     ("dc", "http://purl.org/dc/elements/1.1/"),
@@ -28,9 +36,9 @@ const USUAL_PREFIXES: [(&str, &str); 7] = [
 const PADDING: &str = "                \n";
 
 pub fn select(source: &str, tokens: &[Token], undeclared: &[PrefixUse]) -> Result<GraphPattern, Fault> {
-    let mut parser = SparqlParser::new().with_base_iri("x:/");
+    let mut parser = SparqlParser::new().with_base_iri(BASE);
     for (prefix, _) in undeclared {
-        parser = parser.and_then(|parser| parser.with_prefix(*prefix, "x:/"));
+        parser = parser.and_then(|parser| parser.with_prefix(*prefix, BASE));
     }
     let parser = parser.map_err(|error| Fault::invalid(format!("is not valid: {error}")))?;
     match parser.clone().parse_query(&compact(source, tokens, stand_in)) {
@@ -42,7 +50,7 @@ pub fn select(source: &str, tokens: &[Token], undeclared: &[PrefixUse]) -> Resul
 
 /// With the query's own IRIs and names, which [`select`] does not keep.
 pub fn as_written(source: &str, tokens: &[Token], session: &str) -> Result<spargebra::Query, Fault> {
-    let mut parser = SparqlParser::new().with_base_iri("x:/");
+    let mut parser = SparqlParser::new().with_base_iri(BASE);
     for (prefix, namespace) in USUAL_PREFIXES {
         parser = parser.and_then(|parser| parser.with_prefix(prefix, namespace));
     }

@@ -31,7 +31,7 @@ pub fn write(loaded: &Loaded, comments: Comments, name: &str) -> String {
     }
     for (name, grants) in &loaded.absent_groups {
         let party = writer.absent_party(name);
-        let group = Group { name: name.clone(), members: Members::Everyone, grants: grants.clone() };
+        let group = Group::new(name.clone(), Members::Everyone, grants.clone());
         rules.extend(writer.permissions(&group, &party, &graphs, &orders));
     }
     for ((name, graph), collection) in acl.graphs.iter().zip(graphs.values()) {
