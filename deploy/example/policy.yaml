@@ -9,6 +9,7 @@ spec:
   guarantees:
     - { access: Read, class: "lib:Member", groups: [staff] }
     - { access: Write, graph: "http://mu.semte.ch/graphs/public" }
+    - { access: Join, group: staff }
   server:
     backends:
       - http://triplestore:8890/sparql

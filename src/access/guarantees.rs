@@ -13,7 +13,7 @@ impl Subject {
         match self {
             Self::Graph(iri) => Some(Place::exactly(iri)),
             Self::GraphPrefix(start) => Some(Place::starting_with(start)),
-            Self::Class(_) => None,
+            Self::Class(_) | Self::Members(_) => None,
         }
     }
 }
@@ -56,7 +56,7 @@ impl Guarantee {
         }
     }
 
-    /// None if the work runs out.
+    /// For one about graphs or a class. None if the work runs out.
     pub fn breaches<'a>(&self, access: &Access<'a>, work: &mut Budget) -> Option<Vec<Breach<'a>>> {
         let holding = self.graphs_holding_class(access, work)?;
         let protected: BTreeMap<Place, Option<&Shape>> = match self.subject.place() {

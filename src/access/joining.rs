@@ -1,122 +1,159 @@
-//! Who can make themselves a member of a group, by writing the triples that its query looks for.
+//! Who can change the members of a group, or their parameter values, by writing.
 //!
-//! Whether the rest of a query holds for them depends on the data, so this tells who may be able to.
+//! Nobody can, if no pattern of the group's queries matches a triple that they may insert or delete. That holds for any
+//! data, so types are not looked at: any resource, a session too, may have the type that an asset asks for.
 
-use std::collections::BTreeMap;
-use std::collections::BTreeSet;
+use std::collections::VecDeque;
 
 use indexmap::IndexMap;
+use oxrdf::Term;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::request::RDF_TYPE;
-use super::{Access, Permit, Place, PredicateSet, Writable};
+use super::{Access, Permit, Place, PredicateSet, Scope, Writable};
 use crate::diagnostic::budget::Budget;
-use crate::model::{Direction, Graph, Group, TypeForPrefix};
+use crate::model::{Direction, Graph, Group};
 use crate::syntax::sparql::{Pattern, Patterns, Slot};
 
-/// It only turns a resource that the query has found already into a value.
-const MU_UUID: &str = "http://mu.semte.ch/vocabularies/core/uuid";
-
-/// Where mu-identifier makes sessions.
-const SESSIONS: &str = "http://mu.semte.ch/sessions/";
-
-/// The predicates that the writers of a graph can give to a resource.
-struct Forgeable<'a> {
-    /// To any, such as their session: they can first give it a type that the graph takes.
-    on_any: PredicateSet<'a>,
-    /// To one that has the right type already, or that points at one.
-    on_some: PredicateSet<'a>,
+/// A write that a group's query can see.
+#[derive(Clone, Copy)]
+pub struct Joiner<'a> {
+    pub permit: Permit<'a>,
+    /// The group that was asked about, or one through which the writer gets at it.
+    pub group: &'a Group,
+    pub query: &'a String,
+    /// The pattern's position among the query's lookups. None if the query may look anywhere.
+    pub lookup: Option<usize>,
 }
 
-impl<'a> Forgeable<'a> {
-    fn new(graph: &'a Graph, by_prefix: &[TypeForPrefix]) -> Self {
-        let is_of_sessions = |it: &&TypeForPrefix| it.prefix.starts_with(SESSIONS) || SESSIONS.starts_with(&it.prefix);
-        let of_sessions: BTreeSet<_> = by_prefix.iter().filter(is_of_sessions).map(|it| it.r#type.as_str()).collect();
-        let writable = Writable::of([graph]);
-        let types_anything = writable.parts().any(|(class, _, it)| class.is_none() && it.contains(RDF_TYPE));
-        let mut forgeable = Self { on_any: PredicateSet::default(), on_some: writable.predicates() };
-        for (class, direction, predicates) in writable.parts() {
-            let can_have_class = class.is_none_or(|class| of_sessions.contains(class))
-                || direction == Direction::Incoming
-                || types_anything
-                || predicates.contains(RDF_TYPE);
-            if can_have_class {
-                forgeable.on_any.add(predicates);
+pub struct Joining<'a> {
+    /// By the name of the group whose query sees it: one write of each group and scope.
+    seen: FxHashMap<&'a str, Vec<Joiner<'a>>>,
+    /// Open groups that write, and that have a free value. Whoever chooses it can put a `>` in it, and so name any graph.
+    pub unconfined: Vec<&'a Group>,
+    /// How many groups and scopes write.
+    writers: usize,
+}
+
+impl<'a> Joining<'a> {
+    /// None if the work runs out.
+    pub fn new(access: &Access<'a>, work: &mut Budget) -> Option<Self> {
+        let writers: Vec<_> =
+            access.permits().filter(|it| it.writes() && it.graph.sparql && !it.graph.shapes.is_empty()).collect();
+        let writer_count = writers.iter().map(holder).collect::<FxHashSet<_>>().len();
+        let (targets, mut patterns, mut seen) =
+            (Target::all(&writers, work)?, Patterns::default(), FxHashMap::default());
+        for group in &access.acl.groups {
+            let mut found = IndexMap::new();
+            for query in group.members.queries() {
+                let needs = patterns.of(query, work)?;
+                let lookups = needs.lookups.as_ref().filter(|lookups| !lookups.calls_out);
+                for target in &targets {
+                    if found.len() == writer_count {
+                        break;
+                    }
+                    let lookup = match lookups {
+                        Some(lookups) => match target.first_match(&lookups.patterns, work)? {
+                            None => continue,
+                            position => position,
+                        },
+                        None => None,
+                    };
+                    work.spend(target.writers.len())?;
+                    for permit in &target.writers {
+                        found.entry(holder(permit)).or_insert(Joiner { permit: *permit, group, query, lookup });
+                    }
+                }
             }
+            seen.insert(group.name.as_str(), Vec::from_iter(found.into_values()));
         }
-        forgeable
-    }
-
-    fn covers(&self, pattern: &Pattern) -> bool {
-        let predicates = if pattern.subject == Slot::Session { &self.on_any } else { &self.on_some };
-        match &pattern.predicate {
-            Slot::Constant(iri) => predicates.contains(iri),
-            Slot::Path(iris) if !iris.is_empty() => iris.iter().any(|iri| predicates.contains(iri)),
-            _ => !predicates.is_empty(),
-        }
-    }
-}
-
-/// The patterns that tell members from others: those that ask for a certain value, if there are any.
-fn deciding(branch: &[Pattern]) -> Vec<&Pattern> {
-    let has = |pattern: &Pattern, iri: &str| matches!(&pattern.predicate, Slot::Constant(it) if it == iri);
-    let asks_value = |it: &&Pattern| matches!(it.object, Slot::Constant(_)) && !has(it, RDF_TYPE) && !has(it, MU_UUID);
-    let asking: Vec<_> = branch.iter().filter(asks_value).collect();
-    if asking.iter().any(|it| it.subject == Slot::Session) {
-        return asking;
-    }
-    // A session can also be pointed at a resource that has the value.
-    if !asking.is_empty() {
-        return asking
-            .into_iter()
-            .chain(branch.iter().filter(|it| [&it.subject, &it.object].contains(&&Slot::Session)))
-            .collect();
-    }
-    branch.iter().filter(|it| !has(it, MU_UUID) || it.subject == Slot::Session).collect()
-}
-
-/// By the name of the group that can be joined: one writer of each other group and scope that can do it.
-pub type Joiners<'a> = IndexMap<&'a str, Vec<Permit<'a>>>;
-
-/// The search ends where the work runs out.
-pub fn joiners<'a>(
-    access: &Access<'a>,
-    groups: impl IntoIterator<Item = &'a Group>,
-    by_prefix: &[TypeForPrefix],
-    work: &mut Budget,
-) -> Joiners<'a> {
-    let writers: Vec<_> = access.permits().filter(|permit| permit.writes() && permit.graph.sparql).collect();
-    let mut forgeable = BTreeMap::new();
-    let (mut patterns, mut all) = (Patterns::default(), Joiners::new());
-    for group in groups {
-        let Some(queries) = group.members.queries().map(|query| patterns.of(query, work)).collect::<Option<Vec<_>>>()
-        else {
-            return all;
+        let free: FxHashSet<_> =
+            writers.iter().filter(|it| it.place().has_free_value()).map(Permit::group_name).collect();
+        let is_unconfined = |group: &&Group| {
+            free.contains(group.name.as_str()) && seen.get(group.name.as_str()).is_some_and(|it| !it.is_empty())
         };
-        let branches = queries.iter().flat_map(|query| &query.branches);
-        let deciding: Vec<_> = branches.flat_map(|branch| deciding(branch)).collect();
-        if deciding.is_empty() {
-            continue;
-        }
-        let cost: usize = deciding.iter().map(|pattern| pattern.size()).sum();
-        let mut found = IndexMap::new();
-        for writer in writers.iter().filter(|writer| writer.group.name != group.name) {
-            let preparing = if forgeable.contains_key(writer.graph_name()) { 0 } else { by_prefix.len() };
-            if work.spend(10 + cost + preparing).is_none() {
-                return all;
-            }
-            let forgeable =
-                forgeable.entry(writer.graph_name()).or_insert_with(|| Forgeable::new(writer.graph, by_prefix));
-            let is_seen = |pattern: &Pattern| {
-                let reaches = |iri: &String| writer.place().shared_graph(&Place::exactly(iri)).is_some();
-                pattern.graphs.is_empty() || pattern.graphs.iter().any(reaches)
-            };
-            if deciding.iter().any(|pattern| forgeable.covers(pattern) && is_seen(pattern)) {
-                found.entry((writer.group_name(), writer.scope)).or_insert(*writer);
-            }
-        }
-        if !found.is_empty() {
-            all.insert(&group.name, found.into_values().collect());
-        }
+        Some(Self { unconfined: access.acl.groups.iter().filter(is_unconfined).collect(), seen, writers: writer_count })
     }
-    all
+
+    /// One write of each group and scope that can change `group`, those that its own queries see first. Without any, it
+    /// is closed.
+    ///
+    /// Whoever can join a writer's group can make its write, unless that needs a scope which `is_out_of_reach`.
+    pub fn joiners(
+        &self,
+        group: &'a Group,
+        is_out_of_reach: impl Fn(&str) -> bool,
+        work: &mut Budget,
+    ) -> Option<Vec<Joiner<'a>>> {
+        if group.members.queries().next().is_none() {
+            return Some(Vec::new());
+        }
+        work.spend(self.unconfined.len())?;
+        let mut ahead: VecDeque<_> = [group].iter().chain(&self.unconfined).map(|group| group.name.as_str()).collect();
+        let (mut visited, mut found) = (FxHashSet::default(), IndexMap::new());
+        while let Some(next) = ahead.pop_front().filter(|_| found.len() < self.writers) {
+            for joiner in self.seen.get(next).filter(|_| visited.insert(next)).into_iter().flatten() {
+                work.spend(1)?;
+                if let indexmap::map::Entry::Vacant(entry) = found.entry(holder(&joiner.permit)) {
+                    entry.insert(*joiner);
+                    ahead.extend(
+                        (!joiner.permit.scope.is_some_and(&is_out_of_reach)).then(|| joiner.permit.group_name()),
+                    );
+                }
+            }
+        }
+        Some(found.into_values().collect())
+    }
+}
+
+fn holder<'a>(permit: &Permit<'a>) -> (&'a str, Scope<'a>) {
+    (permit.group_name(), permit.scope)
+}
+
+/// A collection in one place, with those who write to it there.
+struct Target<'a> {
+    place: Place<'a>,
+    predicates: PredicateSet<'a>,
+    /// An asset that asks for the object's type takes no literal.
+    predicates_of_literals: PredicateSet<'a>,
+    writers: Vec<Permit<'a>>,
+}
+
+impl<'a> Target<'a> {
+    fn all(writers: &[Permit<'a>], work: &mut Budget) -> Option<Vec<Self>> {
+        let mut all: IndexMap<_, Self> = IndexMap::new();
+        for writer in writers {
+            let key = (writer.graph_name(), writer.place());
+            if !all.contains_key(&key) {
+                work.spend(5 * writer.graph.size())?;
+            }
+            all.entry(key).or_insert_with(|| Self::new(writer.graph, writer.place())).writers.push(*writer);
+        }
+        Some(all.into_values().collect())
+    }
+
+    fn new(graph: &'a Graph, place: Place<'a>) -> Self {
+        let (writable, mut predicates_of_literals) = (Writable::of([graph]), PredicateSet::default());
+        for (_, _, predicates) in writable.parts().filter(|(_, direction, _)| *direction == Direction::Outgoing) {
+            predicates_of_literals.add(predicates);
+        }
+        Self { place, predicates: writable.predicates(), predicates_of_literals, writers: Vec::new() }
+    }
+
+    /// The outer `None` says that the work has run out.
+    fn first_match(&self, patterns: &[Pattern], work: &mut Budget) -> Option<Option<usize>> {
+        for (position, pattern) in patterns.iter().enumerate() {
+            work.spend(2 + pattern.graphs.len() * self.place.size())?;
+            if self.takes_a_match_of(pattern) {
+                return Some(Some(position));
+            }
+        }
+        Some(None)
+    }
+
+    fn takes_a_match_of(&self, pattern: &Pattern) -> bool {
+        let is_literal = matches!(pattern.object, Slot::Constant(Term::Literal(_)));
+        let predicates = if is_literal { &self.predicates_of_literals } else { &self.predicates };
+        pattern.predicate().map_or(!predicates.is_empty(), |predicate| predicates.contains(predicate))
+            && (pattern.graphs.is_empty() || pattern.graphs.iter().any(|graph| self.place.values_for(graph).is_some()))
+    }
 }

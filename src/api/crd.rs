@@ -33,11 +33,12 @@ pub fn crd() -> Value {
     let spec = format!("{root}/properties/spec/properties");
     let rule = json!({ "rule": "self != 'config.lisp'", "message": "config.lisp cannot include itself" });
     set(&format!("{spec}/server/properties/include/items"), "x-kubernetes-validations", json!([rule]));
-    let rule = json!({
-        "rule": "[has(self.graph), has(self.graphPrefix), has(self.class)].exists_one(given, given)",
-        "message": "needs exactly one of graph, graphPrefix and class",
+    let one_subject = json!({
+        "rule": "[has(self.graph), has(self.graphPrefix), has(self.class), has(self.group)].exists_one(given, given)",
+        "message": "needs exactly one of graph, graphPrefix and class, or for Join a group",
     });
-    set(&format!("{spec}/guarantees/items"), "x-kubernetes-validations", json!([rule]));
+    let group_for_join = json!({ "rule": "(self.access == 'Join') == has(self.group)", "message": "group goes with Join, and Join with group" });
+    set(&format!("{spec}/guarantees/items"), "x-kubernetes-validations", json!([one_subject, group_for_join]));
     set(
         &format!("{spec}/allowWarnings/items"),
         "enum",

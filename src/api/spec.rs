@@ -3,7 +3,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::OdrlPolicyStatus;
-use crate::model::{Right, Server, is_default};
+use crate::model::{Server, is_default};
 
 /// The policy, and the settings that go into config.lisp with it.
 #[derive(CustomResource, Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -64,10 +64,10 @@ pub struct OdrlPolicySpec {
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct Guarantee {
-    /// Read or Write.
-    pub access: Right,
+    /// Read or Write, of a graph or a class. Or Join: changing who is in a group, or their parameter values, by writing.
+    pub access: Access,
 
-    /// The IRI of the graph that it is about. Give one of graph, graphPrefix and class.
+    /// The IRI of the graph that it is about. For Read and Write, give one of graph, graphPrefix and class.
     #[serde(default, skip_serializing_if = "is_default")]
     pub graph: Option<String>,
 
@@ -79,6 +79,10 @@ pub struct Guarantee {
     #[serde(default, skip_serializing_if = "is_default")]
     pub class: Option<String>,
 
+    /// For Join, the name of the group that it is about.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub group: Option<String>,
+
     /// The names of the groups that may have the access, with any scope or none.
     #[serde(default, skip_serializing_if = "is_default")]
     pub groups: Vec<String>,
@@ -86,6 +90,13 @@ pub struct Guarantee {
     /// The scopes under which any group may have the access.
     #[serde(default, skip_serializing_if = "is_default")]
     pub scopes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+pub enum Access {
+    Read,
+    Write,
+    Join,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]

@@ -1,6 +1,6 @@
 //! The schema's rules, for manifests that never reach a cluster and for objects stored under another schema.
 
-use super::OdrlPolicySpec;
+use super::{Access, OdrlPolicySpec};
 use crate::diagnostic::{Code, Diagnostic, Report, limits, text, typos};
 use crate::lint;
 use crate::model::is_includable;
@@ -52,9 +52,18 @@ pub fn validate(spec: &OdrlPolicySpec, fields: &Fields, report: &mut Report) {
         refuse("guarantees".to_owned(), &problem, "join some of them under a graphPrefix");
     }
     for (index, it) in spec.guarantees.iter().enumerate() {
-        if [&it.graph, &it.graph_prefix, &it.class].into_iter().flatten().count() != 1 {
-            let help = "write a guarantee for each graph, prefix or class";
-            refuse(format!("guarantees[{index}]"), "needs exactly one of graph, graphPrefix and class", help);
+        let (field, subjects) = (format!("guarantees[{index}]"), [&it.graph, &it.graph_prefix, &it.class]);
+        match (it.access, &it.group, subjects.into_iter().flatten().count()) {
+            (Access::Join, Some(_), 0) | (Access::Read | Access::Write, None, 1) => {}
+            (Access::Join, ..) => {
+                let help = "name the group that it is about in `group`, and those who may change it in `groups`";
+                refuse(field, "is about joining, so it needs group, and none of graph, graphPrefix and class", help);
+            }
+            (_, Some(_), _) => refuse(field, "has group, which is only for `access: Join`", "did you mean groups?"),
+            _ => {
+                let help = "write a guarantee for each graph, prefix or class";
+                refuse(field, "needs exactly one of graph, graphPrefix and class", help);
+            }
         }
     }
     if spec.config_map_name.as_deref().is_some_and(|name| !is_object_name(name)) {

@@ -4,7 +4,7 @@ use crate::access::Access;
 use crate::api;
 use crate::diagnostic::text::quoted;
 use crate::diagnostic::{Code, Diagnostic, Report, limits};
-use crate::model::{Guarantee, Origins, Policy, Subject};
+use crate::model::{Guarantee, Origins, Policy, Right, Subject};
 
 pub fn add(written: &[api::Guarantee], policy: &mut Policy, report: &mut Report) {
     if written.is_empty() {
@@ -21,7 +21,6 @@ pub fn add(written: &[api::Guarantee], policy: &mut Policy, report: &mut Report)
     }
 }
 
-/// `api::validate` reports one that has no subject, or several.
 fn resolve(
     path: &str,
     written: &api::Guarantee,
@@ -29,6 +28,25 @@ fn resolve(
     origins: &Origins,
     report: &mut Report,
 ) -> Option<Guarantee> {
+    let is_granted = |scope: &str| !access.under(Some(scope)).is_empty();
+    // A scope such as `service:mail` may be a string, or a prefixed name.
+    let scope = |written: &String| {
+        let expanded = origins.prefixes.expand(written).ok().filter(|iri| is_granted(iri) && !is_granted(written));
+        expanded.unwrap_or_else(|| written.clone())
+    };
+    Some(Guarantee {
+        right: if written.access == api::Access::Read { Right::Read } else { Right::Write },
+        subject: subject(path, written, origins, report)?,
+        groups: written.groups.iter().cloned().collect(),
+        scopes: written.scopes.iter().map(scope).collect(),
+    })
+}
+
+/// `api::validate` reports a guarantee that has none, or several.
+fn subject(path: &str, written: &api::Guarantee, origins: &Origins, report: &mut Report) -> Option<Subject> {
+    if written.access == api::Access::Join {
+        return written.group.clone().map(Subject::Members);
+    }
     let (field, iri, subject): (_, _, fn(String) -> Subject) =
         match (&written.graph, &written.graph_prefix, &written.class) {
             (Some(iri), None, None) => ("graph", iri, Subject::Graph),
@@ -46,16 +64,5 @@ fn resolve(
                 .help("write the IRI in full, or with a prefix of the policy"),
         );
     });
-    let is_granted = |scope: &str| !access.under(Some(scope)).is_empty();
-    // A scope such as `service:mail` may be a string, or a prefixed name.
-    let scope = |written: &String| {
-        let expanded = origins.prefixes.expand(written).ok().filter(|iri| is_granted(iri) && !is_granted(written));
-        expanded.unwrap_or_else(|| written.clone())
-    };
-    Some(Guarantee {
-        right: written.access,
-        subject: subject(expanded.ok()?),
-        groups: written.groups.iter().cloned().collect(),
-        scopes: written.scopes.iter().map(scope).collect(),
-    })
+    expanded.ok().map(subject)
 }

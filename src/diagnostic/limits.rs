@@ -49,7 +49,7 @@ pub const ROUTING_WORK: Budget = Budget::new(10_000_000, "tell whether each writ
 /// Shapes compared by `diff` to see what is gained and lost, after which it says the same.
 pub const COMPARING_WORK: Budget = Budget::new(1_000_000, "tell what is gained and lost in each write");
 /// Steps in search of groups that can be joined by writing.
-pub const JOINING_WORK: Budget = Budget::new(5_000_000, "find every group that can be joined by writing");
+pub const JOINING_WORK: Budget = Budget::new(15_000_000, "tell who can join each group by writing");
 pub const GUARANTEES: usize = 100;
 /// Steps for all of a policy's guarantees, after which it is refused.
 pub const GUARANTEE_WORK: Budget = Budget::new(50_000_000, "check every guarantee");

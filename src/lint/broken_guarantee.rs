@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use super::{Findings, Lint, Review};
 use crate::access::guarantees::Breach;
+use crate::access::joining::Joining;
 use crate::diagnostic::limits;
-use crate::diagnostic::text::quoted;
-use crate::model::{Direction, Guarantee, Predicates, Right, Rule, Subject};
+use crate::diagnostic::text::{quoted, some_of};
+use crate::model::{Direction, Guarantee, Members, Predicates, Right, Rule, Subject};
 
 pub static LINT: Lint = Lint::error("broken-guarantee", check)
     .effect("someone has access that a guarantee rules out")
@@ -15,7 +16,8 @@ pub static LINT: Lint = Lint::error("broken-guarantee", check)
     .needs_whole_policy();
 
 fn check(review: &Review, found: &mut Findings) {
-    for (guarantee, field) in review.guarantees() {
+    check_members(review, found);
+    for (guarantee, field) in review.guarantees().filter(|(it, _)| !matches!(it.subject, Subject::Members(_))) {
         let mut reported = BTreeSet::new();
         for breach in guarantee.breaches(&review.access, &mut found.work).unwrap_or_default() {
             let rule = breach.permit.rule(guarantee.right, review.origins);
@@ -29,6 +31,38 @@ fn check(review: &Review, found: &mut Findings) {
             }
         }
     }
+}
+
+/// One error for each guarantee, at the pattern that sees the write.
+fn check_members(review: &Review, found: &mut Findings) -> Option<()> {
+    let mut joining = None;
+    for (guarantee, field) in review.guarantees() {
+        let Subject::Members(name) = &guarantee.subject else { continue };
+        let Some(group) = review.access.acl.groups.iter().find(|group| group.name == *name) else { continue };
+        let broken = || format!("breaks {field}: {}", guarantee.in_words(quoted));
+        if group.members == Members::Everyone {
+            found.add(|code| {
+                let message = format!("{} is everyone, which {}", review.origins.group_name(name), broken());
+                review.group(name).diagnostic(code, message).help("give the group a query")
+            });
+            continue;
+        }
+        let joining = match &joining {
+            Some(known) => known,
+            None => joining.insert(Joining::new(&review.access, &mut found.work)?),
+        };
+        let mut joiners = joining.joiners(group, |scope| guarantee.scopes.contains(scope), &mut found.work)?;
+        joiners.retain(|joiner| !guarantee.allows(&joiner.permit));
+        let Some(first) = joiners.first() else { continue };
+        found.add(|code| {
+            let (pattern, writers) = (review.seen_pattern(first), joiners.iter().map(|it| review.joiner(it, group)));
+            pattern
+                .diagnostic(code, format!("the query of {} {}", pattern.name, broken()))
+                .effect(format!("{} may be changed by {}", quoted(name), some_of(writers)))
+                .help(review.how_to_close(first, joining))
+        });
+    }
+    Some(())
 }
 
 /// One that shows the breach.

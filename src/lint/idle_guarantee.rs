@@ -40,6 +40,12 @@ fn subject(review @ Review { access, .. }: &Review, guarantee: &Guarantee) -> Op
         Subject::Class(iri) => {
             ("class", iri, graphs.flat_map(|it| &it.shapes).filter_map(|it| it.class.as_deref()).collect())
         }
+        Subject::Members(name) => {
+            let groups = || access.acl.groups.iter().map(|group| group.name.as_str());
+            let says = format!("is about the group {}, to which no rule grants anything", quoted(name));
+            let likely = closest(name, groups()).map(quoted);
+            return groups().all(|group| group != name).then_some(Doubt { part: "group", says, likely });
+        }
         _ if matches => return None,
         Subject::Graph(iri) => ("graph", iri, graphs.map(|graph| graph.iri.as_str()).collect()),
         Subject::GraphPrefix(iri) => ("graphPrefix", iri, graphs.map(|graph| graph.iri.as_str()).collect()),

@@ -1,38 +1,42 @@
-//! A group that a guarantee trusts, and that others may be able to join by writing what its query looks for.
-
-use std::collections::BTreeSet;
+//! A group that a guarantee trusts, and that someone may be able to change by writing what its query looks for.
 
 use super::{Findings, Lint, Review};
-use crate::access::joining;
+use crate::access::joining::{Joiner, Joining};
 use crate::diagnostic::limits;
 use crate::diagnostic::text::{quoted, some_of};
-use crate::model::Right;
+use crate::model::{Group, Guarantee, Subject};
 
 pub static LINT: Lint = Lint::warning("joinable-group", check)
-    .effect("a group's query sees every graph, so a writer can add the triples that it looks for")
-    .help("put the query's triples in a GRAPH clause, on a graph that those others cannot write")
+    .effect("a writer may be able to become a member, or to give a member the values of another tenant")
+    .help("put each pattern of this query in a GRAPH clause that names a graph which they cannot write")
     .work(limits::JOINING_WORK)
     .needs_whole_policy();
 
-fn check(review @ Review { access, .. }: &Review, found: &mut Findings) {
-    let trusted: BTreeSet<_> = review.guarantees().flat_map(|(guarantee, _)| &guarantee.groups).collect();
-    if trusted.is_empty() {
+fn check(review: &Review, found: &mut Findings) {
+    // One about members counts those who can join its groups by itself.
+    let trusting: Vec<_> = review.guarantees().filter(|(it, _)| !matches!(it.subject, Subject::Members(_))).collect();
+    if trusting.iter().all(|(guarantee, _)| guarantee.groups.is_empty()) {
         return;
     }
-    let trusted = access.acl.groups.iter().filter(|group| trusted.contains(&group.name));
-    let joiners = joining::joiners(access, trusted, &review.server.types_for_prefixes, &mut found.work);
-    for (guarantee, field) in review.guarantees() {
-        for (group, writers) in joiners.iter().filter(|(group, _)| guarantee.groups.contains(**group)) {
-            let mut outsiders = writers.iter().filter(|writer| !guarantee.allows(writer)).peekable();
-            let Some(first) = outsiders.peek().copied() else { continue };
+    let Some(joining) = Joining::new(&review.access, &mut found.work) else { return };
+    for group in &review.access.acl.groups {
+        for (guarantee, field) in trusting.iter().filter(|(guarantee, _)| guarantee.groups.contains(&group.name)) {
+            let is_trusted = |scope: &str| guarantee.scopes.contains(scope);
+            let Some(mut joiners) = joining.joiners(group, is_trusted, &mut found.work) else { return };
+            joiners.retain(|joiner| undermines(joiner, group, guarantee));
+            let Some(first) = joiners.first() else { continue };
             found.add(|code| {
-                let outsiders: indexmap::IndexSet<_> = outsiders.map(|writer| quoted(writer.group_name())).collect();
-                let (group, outsiders, graph) = (quoted(group), some_of(outsiders), quoted(first.graph_name()));
-                let rule = first.rule(Right::Write, review.origins).and_then(|rule| rule.name.as_ref());
-                let rule = rule.map(|rule| format!(" under {rule}")).unwrap_or_default();
-                let says = format!("trusts {group}, which {outsiders} may be able to join by writing to {graph}{rule}");
-                review.about_field(code, field, "groups", &says)
+                let writers = some_of(joiners.iter().map(|joiner| review.joiner(joiner, group)));
+                let message = format!("{field} trusts {}, which may be changed by {writers}", quoted(&group.name));
+                review.seen_pattern(first).diagnostic(code, message).help(review.how_to_close(first, &joining))
             });
+            break;
         }
     }
+}
+
+/// A member is trusted with their own graphs, but not with choosing which those are.
+fn undermines(Joiner { permit, .. }: &Joiner, group: &Group, guarantee: &Guarantee) -> bool {
+    let chooses_own_values = permit.group_name() == group.name && !group.members.parameters().is_empty();
+    !guarantee.allows(permit) || (chooses_own_values && permit.scope.is_none_or(|it| !guarantee.scopes.contains(it)))
 }

@@ -7,6 +7,7 @@ mod exclusion_undone;
 mod idle_guarantee;
 mod implicit_everyone;
 mod joinable_group;
+mod joiners;
 mod misspelt_namespace;
 mod not_in_domain;
 mod prefix_without_parameters;

@@ -10,6 +10,8 @@ pub enum Subject {
     Graph(String),
     GraphPrefix(String),
     Class(String),
+    /// Who is in the group of this name, and with which values. It goes with [`Right::Write`].
+    Members(String),
 }
 
 impl Subject {
@@ -49,6 +51,7 @@ impl Guarantee {
             Subject::Graph(iri) => format!("the graph {}", show(iri)),
             Subject::GraphPrefix(start) => format!("graphs that start with {}", show(start)),
             Subject::Class(iri) => format!("the class {}", show(iri)),
+            Subject::Members(group) => return format!("{who} may change who is in {}", show(group)),
         };
         format!("{who} may {} {what}", self.right.verb())
     }

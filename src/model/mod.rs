@@ -10,9 +10,6 @@ pub mod variables;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
 pub use origins::{Asset, GraphOrigin, GroupOrigin, Language, Origin, Origins, Query, Rule};
 
 pub use guarantee::{Guarantee, Subject};
@@ -84,7 +81,7 @@ impl Grant {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Right {
     Read,
     Write,

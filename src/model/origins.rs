@@ -105,10 +105,14 @@ impl Rule {
 }
 
 impl Query {
-    /// At the bytes `token` of the query. `says` continues a sentence about its group.
+    /// The group, at the bytes `token` of the query.
+    pub fn at(&self, token: &Range<usize>) -> Origin {
+        self.origin.at(&self.origin.span.token(&self.analysis.source, self.quoting, token.clone()))
+    }
+
+    /// `says` continues a sentence about its group.
     pub fn diagnostic(&self, code: Code, token: &Range<usize>, says: &str) -> Diagnostic {
-        let span = self.origin.span.token(&self.analysis.source, self.quoting, token.clone());
-        self.origin.at(&span).diagnostic(code, format!("{} {says}", self.origin.name))
+        self.at(token).diagnostic(code, format!("{} {says}", self.origin.name))
     }
 }
 

@@ -7,6 +7,7 @@ mod fault;
 mod guard;
 mod joins;
 mod length;
+mod lookups;
 mod oddities;
 mod parse;
 mod patterns;
@@ -22,6 +23,7 @@ use std::ops::Range;
 
 pub use bindings::Binding;
 pub use fault::Fault;
+pub use lookups::Lookups;
 pub use oddities::Doubt;
 pub use patterns::{Pattern, Patterns, Slot};
 use tokens::{Kind, Token, tokens};
@@ -60,6 +62,21 @@ impl Query {
 
     pub fn last_mention(&self, variable: &str) -> Option<Range<usize>> {
         tokens(&self.source).iter().rfind(|token| token.variable() == Some(variable)).map(Token::span)
+    }
+
+    /// Where the predicate of one of its [`Lookups`] is written, by its position among them.
+    pub fn predicate_of_lookup(&self, position: usize) -> Option<Range<usize>> {
+        let tokens = tokens(&self.source);
+        let lookups =
+            || Ok(parse::with_predicates_numbered(&self.source, &roles::assign(&tokens)).map(|it| Lookups::of(&it)));
+        let lookups = on_large_stack(lookups).ok()??;
+        let pattern = lookups.patterns.get(position)?;
+        match &pattern.predicate {
+            Slot::Variable(name) => self.last_mention(name),
+            _ => {
+                tokens.get(pattern.predicate()?.strip_prefix(parse::NUMBERED)?.parse::<usize>().ok()?).map(Token::span)
+            }
+        }
     }
 }
 

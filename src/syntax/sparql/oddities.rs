@@ -66,7 +66,7 @@ fn about_members(pattern: &GraphPattern, tokens: &[Token]) -> Option<(Doubt, Ran
 }
 
 /// Whether the pattern has a row when none of its triples matches.
-fn has_row_without_data(pattern: &GraphPattern) -> bool {
+pub fn has_row_without_data(pattern: &GraphPattern) -> bool {
     match pattern {
         GraphPattern::Bgp { patterns } => patterns.is_empty(),
         GraphPattern::Path { subject, path, object } => {
@@ -108,7 +108,7 @@ fn restricts_path(one: &GraphPattern, other: &GraphPattern) -> bool {
     }
 }
 
-fn may_be_empty(path: &PropertyPathExpression) -> bool {
+pub fn may_be_empty(path: &PropertyPathExpression) -> bool {
     match path {
         PropertyPathExpression::ZeroOrMore(_) | PropertyPathExpression::ZeroOrOne(_) => true,
         PropertyPathExpression::Reverse(inner) | PropertyPathExpression::OneOrMore(inner) => may_be_empty(inner),

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use spargebra::SparqlParser;
 use spargebra::algebra::GraphPattern;
 
+use super::roles::{Placed, Role};
 use super::tokens::{Kind, Token};
 use super::{Fault, PrefixUse, SESSION};
 use crate::diagnostic::text;
@@ -12,6 +13,8 @@ use crate::syntax::rdf::vocab;
 
 /// What `<SESSION_ID>` is in the parsed pattern. No other IRI there means anything.
 pub const SESSION_IRI: &str = "session:id";
+
+pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
 /// What a relative IRI is resolved against. The store has a base of its own.
 const BASE: &str = "x:/";
@@ -29,7 +32,7 @@ const USUAL_PREFIXES: [(&str, &str); 7] = [
     ("rdf", vocab::RDF),
     ("rdfs", vocab::RDFS),
     ("skos", "http://www.w3.org/2004/02/skos/core#"),
-    ("xsd", "http://www.w3.org/2001/XMLSchema#"),
+    ("xsd", XSD),
 ];
 
 /// Longer than any keyword: the parser reports a keyword's absence at the place where that would have ended.
@@ -64,6 +67,23 @@ pub fn as_written(source: &str, tokens: &[Token], session: &str) -> Result<sparg
     });
     let parsed = parser.ok().and_then(|parser| parser.parse_query(&text).ok());
     parsed.ok_or_else(|| Fault::invalid("has an IRI that is not valid, or a prefix that only Virtuoso knows"))
+}
+
+/// Starts the IRI that [`with_predicates_numbered`] gives a predicate. Its token's position follows.
+pub const NUMBERED: &str = "token:";
+
+/// For a query that [`as_written`] reads: the same pattern, in which each predicate tells where it is written.
+pub fn with_predicates_numbered(source: &str, query: &[Placed]) -> Option<spargebra::Query> {
+    let is_predicate = |it: &Placed| matches!(it.role, Role::PathStart | Role::Path) && it.token.kind != Kind::Mark;
+    let number = |(position, it): (usize, &Placed)| is_predicate(it).then(|| format!("<{NUMBERED}{position}>"));
+    let numbers: Vec<_> = query.iter().enumerate().map(number).collect();
+    let (mut text, mut end) = (String::new(), 0);
+    for (Placed { token, .. }, number) in query.iter().zip(&numbers) {
+        text += source.get(end..token.offset)?;
+        text += number.as_deref().unwrap_or(token.text);
+        end = token.end();
+    }
+    as_written(&text, &super::tokens(&text), SESSION_IRI).ok()
 }
 
 /// What the parser is given for a token.

@@ -4,13 +4,17 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use spargebra::Query;
-use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression};
+use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{NamedNodePattern, TermPattern};
 
-use super::parse::SESSION_IRI;
+use super::bindings::always_bound;
+use super::lookups::Lookups;
+use super::parse::{SESSION_IRI, is_known_iri};
+use super::pins::{self, Pins, Values};
 use super::value_lists::ValueLists;
 use crate::diagnostic::budget::Budget;
 use crate::diagnostic::limits;
+use oxrdf::{Term, Variable};
 
 /// What parsing a token takes, in the steps of a search.
 const STEPS_PER_TOKEN: usize = 50;
@@ -20,10 +24,9 @@ pub enum Slot {
     Session,
     /// Or a blank node.
     Variable(Arc<str>),
-    /// An IRI, or a literal in quotes.
-    Constant(String),
-    /// The predicates that a path may follow. None are named if it may follow any.
-    Path(Vec<String>),
+    Constant(Term),
+    /// A path, or the middle of one.
+    Unknown,
 }
 
 #[derive(Clone, Debug)]
@@ -36,19 +39,27 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    /// A measure of the work of matching it.
-    pub fn size(&self) -> usize {
-        1 + self.graphs.len() + if let Slot::Path(iris) = &self.predicate { iris.len() } else { 0 }
+    /// None if it may be any.
+    pub fn predicate(&self) -> Option<&str> {
+        match &self.predicate {
+            Slot::Constant(Term::NamedNode(iri)) if is_known_iri(iri.as_str()) => Some(iri.as_str()),
+            _ => None,
+        }
     }
 }
 
 #[derive(Debug, Default)]
 pub struct Needs {
     /// One for each way through the query's UNIONs. None, if the query cannot be read.
-    pub branches: Vec<Vec<Pattern>>,
-    /// The query asks for nothing but the triples of its one branch.
+    branches: Vec<Vec<Pattern>>,
+    /// The query asks for nothing but the triples of its one branch, and for these choices.
     is_plain: bool,
+    choices: Vec<(Variable, Values)>,
+    /// Of the variables of its triples.
+    pins: Pins,
     lists: ValueLists,
+    /// All that it looks at, needed or not. None if the query cannot be read.
+    pub lookups: Option<Lookups>,
 }
 
 /// Reads each query once.
@@ -75,9 +86,12 @@ impl Needs {
     fn of(query: &Query) -> Self {
         let Query::Select { dataset, pattern, .. } = query else { return Self::default() };
         let graphs = dataset.iter().flat_map(|it| &it.default).map(|graph| graph.as_str().to_owned()).collect();
-        let mut walk = Walk { is_plain: true, selects: 0 };
+        let mut walk = Walk { is_plain: true, selects: 0, choices: Vec::new() };
         let branches = walk.branches(pattern, &graphs);
-        Self { branches, is_plain: walk.is_plain, lists: ValueLists::default() }
+        // A subquery may use a name for another variable.
+        let pins = if walk.selects == 1 { pins::of(where_clause(pattern)) } else { Pins::default() };
+        let (lists, lookups) = (ValueLists::default(), Some(Lookups::of(query)));
+        Self { branches, is_plain: walk.is_plain, choices: walk.choices, pins, lists, lookups }
     }
 
     /// Whether `wider` has a row wherever this query has one. `same` pairs its variables with ours of the same value.
@@ -95,20 +109,46 @@ impl Needs {
         let same: Vec<_> =
             same.into_iter().map(|(theirs, ours)| (theirs.as_str(), Slot::Variable(ours.as_str().into()))).collect();
         let bound = || same.iter().map(|(variable, slot)| (*variable, slot)).collect();
+        let fits_choices = |bound: &Bound| wider.choices.iter().all(|choice| self.fits(choice, bound));
         !self.branches.is_empty()
-            && wanted.len() <= limits::LIST_ITEMS
-            && self.branches.iter().all(|had| is_among(wanted, had, &mut bound(), work))
+            && wanted.len() + wider.choices.len() <= limits::LIST_ITEMS
+            && self.branches.iter().all(|had| is_among(wanted, had, &mut bound(), &fits_choices, work))
+    }
+
+    /// Whether the term of ours that stands for a wider query's variable always has one of these values.
+    fn fits(&self, (variable, allowed): &(Variable, Values), bound: &Bound) -> bool {
+        match bound.iter().find(|(name, _)| *name == variable.as_str()) {
+            Some((_, Slot::Constant(value))) => allowed.contains(value),
+            Some((_, Slot::Variable(ours))) => {
+                self.pins.get(&Variable::new_unchecked(&**ours)).is_some_and(|values| values.is_subset(allowed))
+            }
+            _ => false,
+        }
     }
 }
 
-/// Whether the variables of `wanted` can be given values that make each of them one of `had`.
+fn where_clause(query: &GraphPattern) -> &GraphPattern {
+    match query {
+        GraphPattern::Slice { inner, .. } | GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } => {
+            where_clause(inner)
+        }
+        GraphPattern::Project { inner, .. } => inner,
+        _ => query,
+    }
+}
+
+/// Variables of the wider query, each with its term in the narrower one.
+type Bound<'p> = Vec<(&'p str, &'p Slot)>;
+
+/// Whether the variables of `wanted` can be given values that `fit`, and that make each of them one of `had`.
 fn is_among<'p>(
     wanted: &'p [Pattern],
     had: &'p [Pattern],
-    bound: &mut Vec<(&'p str, &'p Slot)>,
+    bound: &mut Bound<'p>,
+    fit: &impl Fn(&Bound) -> bool,
     work: &mut Budget,
 ) -> bool {
-    let Some((first, rest)) = wanted.split_first() else { return true };
+    let Some((first, rest)) = wanted.split_first() else { return fit(bound) };
     let kept = bound.len();
     had.iter().any(|candidate| {
         bound.truncate(kept);
@@ -117,13 +157,13 @@ fn is_among<'p>(
         work.spend(1 + kept + candidate.graphs.len() * first.graphs.len()).is_some()
             && (first.graphs.is_empty() || is_seen())
             && slots(first).into_iter().zip(slots(candidate)).all(|(wanted, had)| binds(wanted, had, bound))
-            && is_among(rest, had, bound, work)
+            && is_among(rest, had, bound, fit, work)
     })
 }
 
-fn binds<'p>(wanted: &'p Slot, had: &'p Slot, bound: &mut Vec<(&'p str, &'p Slot)>) -> bool {
+fn binds<'p>(wanted: &'p Slot, had: &'p Slot, bound: &mut Bound<'p>) -> bool {
     match (wanted, had) {
-        (Slot::Path(_), _) | (_, Slot::Path(_)) => false,
+        (Slot::Unknown, _) | (_, Slot::Unknown) => false,
         (Slot::Variable(name), _) => match bound.iter().find(|(variable, _)| **variable == **name) {
             Some((_, value)) => *value == had,
             None => {
@@ -138,6 +178,7 @@ fn binds<'p>(wanted: &'p Slot, had: &'p Slot, bound: &mut Vec<(&'p str, &'p Slot
 struct Walk {
     is_plain: bool,
     selects: usize,
+    choices: Vec<(Variable, Values)>,
 }
 
 impl Walk {
@@ -154,11 +195,7 @@ impl Walk {
                 let predicate = |it: &NamedNodePattern| slot(&it.clone().into());
                 vec![patterns.iter().map(|it| triple(&it.subject, predicate(&it.predicate), &it.object)).collect()]
             }
-            GraphPattern::Path { subject, path, object } => {
-                let mut iris = Vec::new();
-                let iris = path_predicates(path, &mut iris).map(|()| iris).unwrap_or_default();
-                vec![vec![triple(subject, Slot::Path(iris), object)]]
-            }
+            GraphPattern::Path { subject, object, .. } => vec![vec![triple(subject, Slot::Unknown, object)]],
             GraphPattern::Join { left, right } => both(self.branches(left, graphs), self.branches(right, graphs)),
             GraphPattern::Union { left, right } => {
                 let mut branches = self.branches(left, graphs);
@@ -183,12 +220,22 @@ impl Walk {
         }
     }
 
-    /// Whether it has a row whenever its triples are there.
+    /// Whether it has a row whenever its triples are there, and fit the choices that this notes.
     fn keeps_every_row(&mut self, pattern: &GraphPattern) -> bool {
         match pattern {
             GraphPattern::Project { .. } => {
                 self.selects += 1;
                 self.selects == 1
+            }
+            GraphPattern::Filter { expr, inner } => {
+                let choice = pins::choice(expr).filter(|(variable, _)| always_bound(inner).contains(variable));
+                choice.map(|(variable, values)| self.choices.push((variable.clone(), values))).is_some()
+            }
+            GraphPattern::Values { variables, .. } => {
+                let pins = pins::of(pattern);
+                let is_one_choice = variables.len() == 1 && pins.len() == 1;
+                self.choices.extend(pins);
+                is_one_choice
             }
             GraphPattern::Slice { start, length, .. } => *start == 0 && *length != Some(0),
             GraphPattern::Graph { name, .. } => matches!(name, NamedNodePattern::NamedNode(_)),
@@ -223,29 +270,14 @@ fn both(mut left: Vec<Vec<Pattern>>, right: Vec<Vec<Pattern>>) -> Vec<Vec<Patter
     left
 }
 
-fn slot(term: &TermPattern) -> Slot {
+pub fn slot(term: &TermPattern) -> Slot {
     match term {
         TermPattern::NamedNode(iri) if iri.as_str() == SESSION_IRI => Slot::Session,
-        TermPattern::NamedNode(iri) => Slot::Constant(iri.as_str().to_owned()),
-        TermPattern::Literal(literal) => Slot::Constant(literal.to_string()),
+        TermPattern::NamedNode(iri) => Slot::Constant(iri.clone().into()),
+        TermPattern::Literal(literal) => Slot::Constant(literal.clone().into()),
         TermPattern::Variable(variable) => Slot::Variable(variable.as_str().into()),
         TermPattern::BlankNode(node) => Slot::Variable(node.to_string().into()),
     }
-}
-
-/// None if the path may follow a predicate that it does not name.
-fn path_predicates(path: &PropertyPathExpression, iris: &mut Vec<String>) -> Option<()> {
-    use PropertyPathExpression::*;
-    match path {
-        NamedNode(iri) => iris.push(iri.as_str().to_owned()),
-        Reverse(inner) | ZeroOrMore(inner) | OneOrMore(inner) | ZeroOrOne(inner) => path_predicates(inner, iris)?,
-        Sequence(left, right) | Alternative(left, right) => {
-            path_predicates(left, iris)?;
-            path_predicates(right, iris)?;
-        }
-        NegatedPropertySet(_) => return None,
-    }
-    Some(())
 }
 
 #[cfg(test)]
@@ -269,6 +301,10 @@ mod tests {
             ("?s ?p ?r BIND(?r AS ?x) VALUES ?x { :a }", "?s ?p ?r BIND(?r AS ?x) VALUES ?x { :b :a }", true),
             ("?s ?p ?r VALUES ?r { :a :b }", "?s ?p ?r VALUES ?r { :a }", false),
             ("?s ?p ?r MINUS { VALUES ?r { :a } }", "?s ?p ?r MINUS { VALUES ?r { :a :b } }", false),
+            ("<SESSION_ID> :a 'b'", "<SESSION_ID> :a ?r FILTER(?r IN ('a', 'b'))", true),
+            ("<SESSION_ID> :a 'c'", "<SESSION_ID> :a ?r FILTER(?r IN ('a', 'b'))", false),
+            ("<SESSION_ID> :a ?x FILTER(?x = :b)", "VALUES ?r { :a :b } <SESSION_ID> :a ?r", true),
+            ("<SESSION_ID> :a ?x VALUES ?x { :a :c }", "<SESSION_ID> :a ?r FILTER(?r = :a || ?r = :b)", false),
             ("<SESSION_ID> :a.b.c ?x", "<SESSION_ID> <urn:a.b.c> ?x", true),
         ] {
             let (narrow, wide, mut patterns) = (query(narrow), query(wide), Patterns::default());

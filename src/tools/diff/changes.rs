@@ -137,7 +137,7 @@ pub fn changes(old: &Policy, new: &Policy) -> Vec<Change> {
     changes.extend(rights::changes(&before, &after, &mut lister));
     changes.extend(write_order::changes(&before, &after, &changes, &mut lister));
     changes.extend(rights::unfelt_changes(&before, &after, &changes, &mut lister));
-    if !changes.is_empty() || old.server != new.server {
+    if old.acl != new.acl {
         changes.extend(members::new_joiners(&before, &after));
     }
     changes.extend(guarantees::changes(&old.guarantees, &new.guarantees));

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexMap;
 
 use super::changes::{Change, Effect, Kind, Version};
-use crate::access::joining;
+use crate::access::joining::{Joiner, Joining};
 use crate::diagnostic::budget::Budget;
 use crate::diagnostic::{limits, text};
 use crate::model::{Group, Members, Right};
@@ -106,23 +106,35 @@ fn stakes(group: &Group) -> String {
     format!("Its members have {}.", text::some_of(grants))
 }
 
-/// Groups that others can now join by writing.
+/// Groups that open. Most are open anyway, so a further writer counts only if it is everyone, or if a guarantee cares.
 pub fn new_joiners(old: &Version, new: &Version) -> Vec<Change> {
-    let [(before, _), (after, work)] = [old, new].map(|Version { policy, access, .. }| {
-        let mut work = limits::JOINING_WORK;
-        (joining::joiners(access, &policy.acl.groups, &policy.server.types_for_prefixes, &mut work), work)
-    });
-    let mut changes = Vec::new();
-    for (group, writers) in after {
-        let known: BTreeSet<_> =
-            before.get(group).into_iter().flatten().map(|it| (it.group_name(), it.scope)).collect();
-        let mut further = writers.iter().filter(|it| !known.contains(&(it.group_name(), it.scope))).peekable();
-        let Some(first) = further.peek().copied() else { continue };
-        let summary = format!("{} may now be able to join {}", text::some_of(further.map(holder_of)), name(group));
-        let how = format!("Its query sees triples that can be written to {}.", graph_of(first));
-        let change = Change::new(Effect::Unknown, Kind::Joining, summary).about(first, Right::Write, new);
-        changes.push(Change { group: Some(group.to_owned()), details: vec![how], ..change });
-    }
+    let (mut changes, mut work) = (Vec::new(), limits::JOINING_WORK);
+    add_new_joiners(old, new, &mut changes, &mut work);
     changes.extend(Change::unfinished(Kind::Joining, &work));
     changes
+}
+
+fn add_new_joiners(old: &Version, new: &Version, changes: &mut Vec<Change>, work: &mut Budget) -> Option<()> {
+    let (before, after) = (Joining::new(&old.access, work)?, Joining::new(&new.access, work)?);
+    let had_query = |group: &&Group| group.members != Members::Everyone;
+    let old_groups: BTreeMap<_, _> = old.policy.acl.groups.iter().filter(had_query).map(|it| (&it.name, it)).collect();
+    for group in &new.policy.acl.groups {
+        let Some(old_group) = old_groups.get(&group.name) else { continue };
+        let known = before.joiners(old_group, |_| false, work)?;
+        let known: BTreeSet<_> = known.iter().map(|it| (it.permit.group_name(), it.permit.scope)).collect();
+        let is_trusted = new.policy.guarantees.iter().any(|guarantee| guarantee.groups.contains(&group.name));
+        let mut further = after.joiners(group, |_| false, work)?;
+        further.retain(|Joiner { permit, .. }| {
+            let is_anyone = permit.is_for_everyone() && permit.scope.is_none();
+            !known.contains(&(permit.group_name(), permit.scope)) && (known.is_empty() || is_trusted || is_anyone)
+        });
+        let Some(first) = further.first() else { continue };
+        let writers = text::some_of(further.iter().map(|joiner| holder_of(&joiner.permit)));
+        let summary = format!("{writers} may now be able to change who is in {}", name(&group.name));
+        let (seeing, graph) = (name(&first.group.name), graph_of(&first.permit));
+        let details = vec![format!("The query of {seeing} sees triples that can be written to {graph}.")];
+        let change = Change::new(Effect::Unknown, Kind::Joining, summary).about(&first.permit, Right::Write, new);
+        changes.push(Change { group: Some(group.name.clone()), details, ..change });
+    }
+    Some(())
 }

@@ -63,8 +63,12 @@ fn overview(selection @ Selection { acl, .. }: &Selection, document: &mut Docume
     }
     document.add(Block::Heading("Groups".to_owned()));
     for group in &acl.groups {
-        document.add(Block::Item(0, format!("{}: {}", name(&group.name), members(group))));
-        document.extend(joining(selection, group).map(|line| Block::Item(1, line)));
+        document
+            .add(Block::Item(0, format!("{}{}: {}", name(&group.name), openness(selection, group), members(group))));
+    }
+    if selection.joiners.values().any(|joiners| !joiners.is_empty()) {
+        let note = "Someone may be able to join an open group by writing. `--group NAME` says who.";
+        document.add(Block::Paragraph(note.to_owned()));
     }
     document.add(Block::Heading("Graphs".to_owned()));
     let mut patterns: BTreeMap<_, IndexSet<_>> = BTreeMap::new();
@@ -77,11 +81,28 @@ fn overview(selection @ Selection { acl, .. }: &Selection, document: &mut Docume
     document.extend(patterns.into_iter().map(item));
 }
 
-/// Who may be able to join the group by writing.
-fn joining(selection: &Selection, group: &Group) -> Option<String> {
-    let joiner = |it: &Joiner| format!("{}{} in {}", name(&it.group), with_scope(it.scope.as_deref()), name(&it.graph));
-    let joiners = text::some_of(selection.joiners.get(&group.name)?.iter().map(joiner));
-    Some(format!("Others may be able to join, by writing what its query looks for: {joiners}"))
+/// None for a group that is everyone, or that the search did not reach.
+fn is_closed(selection: &Selection, group: &Group) -> Option<bool> {
+    selection.joiners.get(&group.name).filter(|_| group.members != Members::Everyone).map(Vec::is_empty)
+}
+
+fn openness(selection: &Selection, group: &Group) -> &'static str {
+    is_closed(selection, group).map_or("", |is_closed| if is_closed { " (closed)" } else { " (open)" })
+}
+
+fn joining(selection: &Selection, group: &Group, lister: &mut Lister) -> Vec<Block> {
+    let Some(is_closed) = is_closed(selection, group) else { return Vec::new() };
+    let verdict = match is_closed {
+        true => "Closed: no write that the policy allows changes its members or their values",
+        false => "Open: these may be able to change its members or their values, by writing what a query looks for",
+    };
+    let joiner = |it: &Joiner| {
+        let through = it.through.as_deref().map(|other| format!(", by way of {}", name(other))).unwrap_or_default();
+        format!("{}{}, in {}{through}", name(&it.group), with_scope(it.scope.as_deref()), name(&it.graph))
+    };
+    let joiners = lister.fitting(selection.joiners.get(&group.name).into_iter().flatten().map(joiner));
+    let joiners = joiners.unwrap_or_else(|| lister.no_room()).into_iter().map(|line| Block::Item(1, line));
+    [Block::Item(0, verdict.to_owned())].into_iter().chain(joiners).collect()
 }
 
 fn detail(
@@ -93,7 +114,7 @@ fn detail(
     document.add(Block::Heading(format!("Group {}", name(&group.name))));
     document.add(Block::Item(0, format!("Members: {}", members(group))));
     document.extend(group.members.queries().map(|query| Block::Code(0, query.clone())));
-    document.extend(joining(selection, group).map(|line| Block::Item(0, line)));
+    document.extend(joining(selection, group, lister));
     for (grant, graph) in group.grants.iter().filter_map(|grant| Some((grant, acl.graphs.get(&grant.graph)?))) {
         let place = format!("{}, {}", name(&grant.graph), iri(&graph_pattern(&graph.iri, group)));
         let scopes = grant.scopes.iter().map(|scope| name(scope)).collect::<Vec<_>>().join(" or ");
@@ -121,18 +142,19 @@ fn detail(
     }
 }
 
-pub fn explain_json(Selection { acl, joiners, unfinished, .. }: &Selection) -> Value {
+pub fn explain_json(selection @ Selection { acl, joiners, unfinished, .. }: &Selection) -> Value {
     let groups = acl.groups.iter().map(|group| {
         let queries = Vec::from_iter(group.members.queries());
         let grants = group.grants.iter().map(|it| {
             json!({ "graph": it.graph, "read": it.rights.reads(), "write": it.rights.writes(), "scopes": it.scopes })
         });
         let joiners = joiners.get(&group.name).into_iter().flatten();
-        let joiners = joiners.map(|it| json!({ "group": it.group, "scope": it.scope, "graph": it.graph }));
+        let joiners =
+            joiners.map(|it| json!({ "group": it.group, "scope": it.scope, "graph": it.graph, "through": it.through }));
         json!({
             "name": group.name, "everyone": group.members == Members::Everyone,
             "queries": queries, "parameters": group.members.parameters(), "grants": grants.collect::<Value>(),
-            "joinableBy": joiners.collect::<Value>(),
+            "closed": is_closed(selection, group), "joinableBy": joiners.collect::<Value>(),
         })
     });
     let graphs = acl.graphs.iter().map(|(name, it)| {

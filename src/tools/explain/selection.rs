@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::access::{Access, Permit, joining, write_conflicts};
+use crate::access::joining::{self, Joining};
+use crate::access::{Access, write_conflicts};
 use crate::diagnostic::budget::Budget;
 use crate::diagnostic::limits;
 use crate::model::{Acl, Members, Policy};
@@ -14,7 +15,7 @@ pub struct Selection {
     pub is_narrowed: bool,
     /// For a group and a graph, the graphs that get that group's writes first where both fit.
     pub tried_before: TriedBefore,
-    /// By the name of the group that they may be able to join.
+    /// By the name of the group that they may be able to change. A group is missing if the search did not reach it.
     pub joiners: BTreeMap<String, Vec<Joiner>>,
     /// Why a search did not finish, for each that did not.
     pub unfinished: Vec<String>,
@@ -28,6 +29,8 @@ pub struct Joiner {
     pub scope: Option<String>,
     /// The name of a graph that it can write the query's triples to.
     pub graph: String,
+    /// The group whose query sees those triples, if that is another.
+    pub through: Option<String>,
 }
 
 fn tried_before(access: &Access, work: &mut Budget) -> TriedBefore {
@@ -44,19 +47,25 @@ fn tried_before(access: &Access, work: &mut Budget) -> TriedBefore {
     all
 }
 
-fn joiners(access: &Access, policy: &Policy, work: &mut Budget) -> BTreeMap<String, Vec<Joiner>> {
-    let found = joining::joiners(access, &policy.acl.groups, &policy.server.types_for_prefixes, work);
-    let of_group = |(group, writers): (&str, Vec<Permit>)| {
-        // Each is copied and shown, which costs more than finding it.
-        let joiners =
-            writers.iter().take_while(|it| work.spend(20 + it.group.name.len()).is_some()).map(|writer| Joiner {
-                group: writer.group.name.clone(),
-                scope: writer.scope.map(str::to_owned),
-                graph: writer.grant.graph.clone(),
-            });
-        (group.to_owned(), joiners.collect())
-    };
-    found.into_iter().map(of_group).collect()
+fn joiners(access: &Access, work: &mut Budget) -> BTreeMap<String, Vec<Joiner>> {
+    let Some(joining) = Joining::new(access, work) else { return BTreeMap::new() };
+    let mut all = BTreeMap::new();
+    for group in &access.acl.groups {
+        let copy = |it: joining::Joiner, work: &mut Budget| {
+            // Copying and showing one costs more than finding it.
+            work.spend(150 + it.permit.group.name.len() + it.permit.grant.graph.len() + it.group.name.len())?;
+            Some(Joiner {
+                group: it.permit.group.name.clone(),
+                scope: it.permit.scope.map(str::to_owned),
+                graph: it.permit.grant.graph.clone(),
+                through: (it.group.name != group.name).then(|| it.group.name.clone()),
+            })
+        };
+        let found = joining.joiners(group, |_| false, work);
+        let copies = found.and_then(|found| found.into_iter().map(|it| copy(it, work)).collect());
+        all.extend(copies.map(|copies| (group.name.clone(), copies)));
+    }
+    all
 }
 
 impl Selection {
@@ -66,7 +75,7 @@ impl Selection {
         let access = Access::new(&policy.acl);
         let (mut ordering, mut joining) = (limits::SEARCH_WORK, limits::JOINING_WORK);
         let tried_before = if is_narrowed { tried_before(&access, &mut ordering) } else { TriedBefore::new() };
-        let joiners = joiners(&access, &policy, &mut joining);
+        let joiners = joiners(&access, &mut joining);
         let unfinished = [ordering, joining].iter().filter_map(Budget::ran_out).collect();
         let Policy { mut acl, origins, .. } = policy;
         if let Some(wanted) = group {
