@@ -24,6 +24,7 @@ mod unbound_parameter;
 mod uncreatable_class;
 mod unjoined_pattern;
 pub mod untyped_session;
+mod unusual_query;
 pub mod unwritable_class;
 mod virtuoso_prefix;
 mod virtuoso_syntax;
@@ -60,6 +61,7 @@ static LINTS: &[&Lint] = &[
     &uncreatable_class::LINT,
     &unjoined_pattern::LINT,
     &untyped_session::LINT,
+    &unusual_query::LINT,
     &virtuoso_prefix::LINT,
     &virtuoso_syntax::LINT,
     &write_without_assets::LINT,

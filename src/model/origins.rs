@@ -114,6 +114,11 @@ impl Query {
     pub fn diagnostic(&self, code: Code, token: &Range<usize>, says: &str) -> Diagnostic {
         self.at(token).diagnostic(code, format!("{} {says}", self.origin.name))
     }
+
+    pub fn departure(&self, code: Code, token: &Range<usize>, departure: &sparql::Departure) -> Diagnostic {
+        let says = format!("has a query with {}", departure.in_words(self.analysis.text_at(token)));
+        self.diagnostic(code, token, &says).effect(departure.effect).help(departure.help)
+    }
 }
 
 impl Origins {

@@ -12,6 +12,8 @@ mod oddities;
 mod parse;
 mod patterns;
 mod pins;
+mod plain;
+mod refusals;
 mod roles;
 #[cfg(test)]
 mod tests;
@@ -26,6 +28,7 @@ pub use fault::Fault;
 pub use lookups::Lookups;
 pub use oddities::Doubt;
 pub use patterns::{Pattern, Patterns, Slot};
+pub use plain::{Departure, Uses};
 use tokens::{Kind, Token, tokens};
 
 use crate::diagnostic::budget::Budget;
@@ -49,6 +52,8 @@ pub struct Query {
     /// `SELECT *` gives its variables no order.
     pub selects_all: bool,
     pub doubts: Vec<(Doubt, Range<usize>)>,
+    /// If it is plain.
+    pub uses: Uses,
 }
 
 impl Query {
@@ -62,6 +67,10 @@ impl Query {
 
     pub fn last_mention(&self, variable: &str) -> Option<Range<usize>> {
         tokens(&self.source).iter().rfind(|token| token.variable() == Some(variable)).map(Token::span)
+    }
+
+    pub fn text_at(&self, token: &Range<usize>) -> &str {
+        self.source.get(token.clone()).unwrap_or_default()
     }
 
     /// Where the predicate of one of its [`Lookups`] is written, by its position among them.
@@ -152,7 +161,13 @@ fn check(source: &str, text: &str, tokens: &[Token]) -> Result<Query, Fault> {
     dialect::check(source, &roles)?;
     length::check(&roles)?;
 
-    let mut doubts = oddities::find(&pattern, &roles, tokens);
+    let mut doubts = Vec::from_iter(oddities::about_members(&pattern, tokens));
+    let mut uses = Uses::default();
+    match (refusals::first(&roles), plain::check(tokens)) {
+        (Some((refusal, token)), _) => doubts.push((Doubt::Refused(refusal), token)),
+        (None, Err((departure, token))) => doubts.push((Doubt::NotPlain(departure), token)),
+        (None, Ok(found)) => uses = found,
+    }
     doubts.extend(listed(&of_virtuoso).map(|(prefixes, first_use)| (Doubt::VirtuosoPrefixes(prefixes), first_use)));
     let mut form = tokens.iter().skip_while(|token| is_prologue(token));
     let selects_all = form.find(|token| token.kind != Kind::Word).is_some_and(|token| token.text == "*");
@@ -162,6 +177,7 @@ fn check(source: &str, text: &str, tokens: &[Token]) -> Result<Query, Fault> {
         selected: bindings::selected(&pattern),
         selects_all,
         doubts,
+        uses,
     })
 }
 

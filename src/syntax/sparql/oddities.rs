@@ -7,8 +7,8 @@ use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression};
 use spargebra::term::TermPattern;
 
 use super::joins::{self, Loose};
-use super::roles::{Placed, Role};
-use super::tokens::{Kind, Token};
+use super::plain::Departure;
+use super::tokens::Token;
 use super::{SESSION, bindings};
 use crate::diagnostic::typos;
 
@@ -24,17 +24,15 @@ pub enum Doubt {
     IdleMinus,
     /// It has too many branches to look for a part that is not joined.
     Unsearched,
-    DanglingSemicolon,
+    /// Virtuoso cannot parse it.
+    Refused(&'static Departure),
+    NotPlain(&'static Departure),
     /// Their names, in words.
     VirtuosoPrefixes(String),
 }
 
-pub fn find(pattern: &GraphPattern, roles: &[Placed], tokens: &[Token]) -> Vec<(Doubt, Range<usize>)> {
-    about_members(pattern, tokens).into_iter().chain(dangling_semicolon(roles)).collect()
-}
-
 /// Only the gravest, since one slip often causes several.
-fn about_members(pattern: &GraphPattern, tokens: &[Token]) -> Option<(Doubt, Range<usize>)> {
+pub fn about_members(pattern: &GraphPattern, tokens: &[Token]) -> Option<(Doubt, Range<usize>)> {
     let first = |is_it: &dyn Fn(&Token) -> bool| tokens.iter().find(|token| is_it(token)).map(Token::span);
     let select = || first(&|token| token.has_keyword("SELECT"));
     if first(&|token| token.text == SESSION).is_none() {
@@ -133,14 +131,4 @@ fn truth_without_data(condition: &Expression, bound: &bindings::Variables) -> Op
         }
         _ => None,
     }
-}
-
-/// Virtuoso 7.2.5 takes one only before `]`.
-fn dangling_semicolon(query: &[Placed]) -> Option<(Doubt, Range<usize>)> {
-    let continues =
-        |next: &Placed| next.role == Role::PathStart || next.token.kind == Kind::Variable || next.token.text == "]";
-    let mut pairs = query.iter().zip(query.iter().skip(1));
-    let (semicolon, _) =
-        pairs.find(|(it, next)| it.token.text == ";" && it.role == Role::Pattern && !continues(next))?;
-    Some((Doubt::DanglingSemicolon, semicolon.token.span()))
 }

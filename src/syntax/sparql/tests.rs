@@ -19,7 +19,8 @@ fn refused_at(source: &str) -> Option<&str> {
 }
 
 fn doubts(source: &str) -> Vec<(Doubt, &str)> {
-    check(source).unwrap().doubts.into_iter().map(|(doubt, token)| (doubt, source.get(token).unwrap())).collect()
+    let doubts = check(source).unwrap().doubts.into_iter().filter(|(doubt, _)| !matches!(doubt, Doubt::NotPlain(_)));
+    doubts.map(|(doubt, token)| (doubt, source.get(token).unwrap())).collect()
 }
 
 #[test]
@@ -128,7 +129,7 @@ fn the_length_limit_follows_what_the_server_gets_through() {
 fn a_row_for_a_session_without_data_is_doubted() {
     let count = "SELECT (COUNT(*) AS ?n) { <SESSION_ID> a ?t }";
     assert_eq!(doubts(count), [(Doubt::AlwaysMatches, "COUNT")]);
-    assert_eq!(doubts(&format!("{count} HAVING(COUNT(*) > 0)")), []);
+    assert!(matches!(doubts(&format!("{count} HAVING(COUNT(*) > 0)"))[..], [(Doubt::Refused(_), "HAVING")]));
     assert_eq!(doubts(&format!("{count} GROUP BY ?t ?t2")), []);
     for (pattern, token) in [
         ("OPTIONAL { <S> a ?t }", "OPTIONAL"),
@@ -195,7 +196,11 @@ fn the_usual_shapes_are_not_doubted() {
 #[test]
 fn a_semicolon_that_virtuoso_refuses_is_doubted() {
     for rest in [";", "; .", "; ; a ?t", "; FILTER(?a)", "; OPTIONAL { ?a a ?t }", "; { ?a a ?t }"] {
-        assert_eq!(doubts(&select(&format!("<S> t:p ?a {rest}"))), [(Doubt::DanglingSemicolon, ";")], "{rest}");
+        assert_eq!(
+            doubts(&select(&format!("<S> t:p ?a {rest}"))),
+            [(Doubt::Refused(&refusals::SEMICOLON), ";")],
+            "{rest}"
+        );
     }
 }
 
