@@ -10,6 +10,15 @@ pub static LINT: Lint = Lint::warning("unjoined-pattern", check)
 
 fn check(review: &Review, found: &mut Findings) {
     for (query, doubt, token) in review.doubts() {
+        let that_matters;
+        let (doubt, token) = match doubt {
+            Doubt::Unjoined { .. } if query.analysis.source.to_ascii_uppercase().contains("OPTIONAL") => {
+                that_matters = query.analysis.doubt_given(&query.parameters);
+                let Some((doubt, token)) = &that_matters else { continue };
+                (doubt, token)
+            }
+            _ => (doubt, token),
+        };
         let diagnostic = |code, problem: &str| query.diagnostic(code, token, &format!("has a query {problem}"));
         match doubt {
             Doubt::Unjoined { variable: None, .. } => {

@@ -5,6 +5,7 @@ mod dialect;
 mod escapes;
 mod fault;
 mod guard;
+mod idle;
 mod joins;
 mod length;
 mod lookups;
@@ -71,6 +72,17 @@ impl Query {
 
     pub fn text_at(&self, token: &Range<usize>) -> &str {
         self.source.get(token.clone()).unwrap_or_default()
+    }
+
+    /// What is doubtful about its members, once the parts that bear on neither them nor these parameters are left out.
+    pub fn doubt_given(&self, parameters: &[String]) -> Option<(Doubt, Range<usize>)> {
+        let tokens = tokens(&self.source);
+        let doubt = || {
+            let mut pattern = parse::select(&self.source, &tokens, &undeclared_prefixes(&tokens))?;
+            idle::prune(&mut pattern, &mut parameters.iter().map(oxrdf::Variable::new_unchecked).collect());
+            Ok(oddities::about_members(&pattern, &tokens))
+        };
+        on_large_stack(doubt).ok()?
     }
 
     /// Where the predicate of one of its [`Lookups`] is written, by its position among them.

@@ -172,6 +172,21 @@ fn a_part_that_is_not_joined_to_the_session_is_doubted() {
 }
 
 #[test]
+fn an_optional_that_is_not_joined_counts_only_if_a_member_or_a_parameter_depends_on_it() {
+    for (rest, counts) in [
+        ("OPTIONAL { ?z t:q ?name }", false),
+        ("GRAPH t:g { ?a t:b ?g OPTIONAL { ?z t:q ?name } }", false),
+        ("OPTIONAL { ?z t:q ?g }", true),
+        ("OPTIONAL { ?z t:q ?name } FILTER(BOUND(?name))", true),
+        ("OPTIONAL { ?z t:q ?name } BIND(?name AS ?g)", true),
+        ("?z t:q ?name", true),
+    ] {
+        let query = check(&select(&format!("<S> t:p ?a . {rest}"))).unwrap();
+        assert_eq!(query.doubt_given(&["g".to_owned()]).is_some(), counts, "{rest}");
+    }
+}
+
+#[test]
 fn the_usual_shapes_are_not_doubted() {
     for pattern in [
         "<S> t:group/t:uuid ?g ; t:role ?r FILTER(?r = 'admin')",
