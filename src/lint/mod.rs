@@ -15,6 +15,7 @@ mod prefix_without_separator;
 mod public_write;
 mod query_always_matches;
 mod query_without_session;
+mod reachable_graph;
 mod read_covers_graph;
 mod review;
 mod several_queries;
@@ -53,6 +54,7 @@ static LINTS: &[&Lint] = &[
     &public_write::LINT,
     &query_always_matches::LINT,
     &query_without_session::LINT,
+    &reachable_graph::LINT,
     &read_covers_graph::LINT,
     &several_queries::LINT,
     &shared_graph::LINT,

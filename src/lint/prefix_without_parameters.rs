@@ -14,11 +14,17 @@ fn check(review: &Review, found: &mut Findings) {
     for (group, grant, graph) in review.access.acl.grants() {
         if graph.iri.ends_with('/') && group.members.parameters().is_empty() && seen.insert(&grant.graph) {
             found.add(|code| {
+                let iri = &graph.iri;
                 let (graph, group) = (review.graph_iri(&grant.graph), review.origins.group_name(&group.name));
-                graph.diagnostic(
-                    code,
-                    format!("the IRI of {} ends in /, but {group} has no parameters to complete it", graph.name),
-                )
+                let message =
+                    format!("the IRI of {} ends in /, but {group} has no parameters to complete it", graph.name);
+                let mut others = review.access.acl.grants().filter(|(_, _, other)| other.iri == *iri);
+                let tenants = others.find(|(other, ..)| !other.members.parameters().is_empty());
+                let effect = tenants.map(|(other, ..)| {
+                    let other = review.origins.group_name(&other.name);
+                    format!("its members get only the one graph <{iri}>, and none of the graphs that {other} has")
+                });
+                graph.diagnostic(code, message).effect_if_any(effect)
             });
         }
     }

@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use crate::access::rights_by_group::Contents;
 use crate::access::{Permit, Place};
 use crate::diagnostic::budget::Budget;
+use crate::model::Acl;
 use crate::tools::render::document::{Block, name};
 
 #[derive(Clone, Copy, Default)]
@@ -30,10 +31,31 @@ impl Cell {
     }
 }
 
+/// For each collection, the parameters that it is granted with, by their number.
+pub type Parameters<'a> = BTreeMap<&'a str, BTreeMap<usize, &'a [String]>>;
+
+pub fn parameters(acl: &Acl) -> Parameters<'_> {
+    let mut all = Parameters::new();
+    for (group, grant, _) in acl.grants() {
+        let names = group.members.parameters();
+        all.entry(&grant.graph).or_default().entry(names.len()).or_insert(names);
+    }
+    all
+}
+
+fn label(graph: &str, values: usize, parameters: &Parameters) -> String {
+    match parameters.get(graph).filter(|all| all.len() > 1).and_then(|all| all.get(&values)) {
+        None => name(graph),
+        Some([]) => format!("{} (bare IRI)", name(graph)),
+        Some(names) => name(&names.iter().fold(graph.to_owned(), |label, it| format!("{label}/{{{it}}}"))),
+    }
+}
+
 /// Once the report has drawn its fill of cells, it lists the grants instead.
 pub fn matrix<'a>(
     permits: &[Permit<'a>],
     contents: &BTreeMap<Place<'a>, Contents<'a>>,
+    parameters: &Parameters,
     room: &mut Budget,
 ) -> Vec<Block> {
     let groups: IndexSet<_> = permits.iter().map(Permit::group_name).collect();
@@ -47,23 +69,28 @@ pub fn matrix<'a>(
         return permits.iter().map(|permit| Block::Item(0, item(permit))).collect();
     }
 
-    let mut cells: BTreeMap<&str, BTreeMap<&str, Cell>> = BTreeMap::new();
+    // A collection has a row for each number of values that it is granted with, since those are other graphs.
+    let mut cells: BTreeMap<(&str, usize), BTreeMap<&str, Cell>> = BTreeMap::new();
     for permit in permits {
-        let cell = cells.entry(permit.graph_name()).or_default().entry(permit.group_name()).or_default();
+        let cell = cells
+            .entry((permit.graph_name(), permit.place().values))
+            .or_default()
+            .entry(permit.group_name())
+            .or_default();
         cell.reads |= permit.reads();
         cell.writes |= permit.writes();
     }
     for (group, place) in read {
         for graph in graphs_at(&place).into_iter().flatten() {
-            cells.entry(graph).or_default().entry(group).or_default().sees = true;
+            cells.entry((graph, place.values)).or_default().entry(group).or_default().sees = true;
         }
     }
     let row =
         |title: String, cells: &mut dyn Iterator<Item = String>| [title].into_iter().chain(cells).collect::<Vec<_>>();
     let mut rows = vec![row("Graph".to_owned(), &mut groups.iter().map(|group| name(group)))];
-    for (graph, cells) in &cells {
+    for ((graph, values), cells) in &cells {
         let cell = |group: &&str| cells.get(group).copied().unwrap_or_default().in_words().to_owned();
-        rows.push(row(name(graph), &mut groups.iter().map(cell)));
+        rows.push(row(label(graph, *values, parameters), &mut groups.iter().map(cell)));
     }
     let any_indirect = cells.values().flat_map(BTreeMap::values).any(|cell| cell.sees && !cell.reads);
     let note = "(read): not granted, but the group reads another graph with the same IRI.";

@@ -56,10 +56,11 @@ fn members(group: &Group) -> String {
 fn overview(selection @ Selection { acl, .. }: &Selection, document: &mut Document) {
     let access = Access::new(acl);
     let (contents, mut cells) = (rights_by_group::contents(&access), limits::TABLE_CELLS);
+    let parameters = matrix::parameters(acl);
     for scope in access.scopes() {
         let title = scope.map_or("Requests without a scope".to_owned(), |scope| format!("Scope {}", name(scope)));
         document.add(Block::Heading(title));
-        document.extend(matrix(access.under(scope), &contents, &mut cells));
+        document.extend(matrix(access.under(scope), &contents, &parameters, &mut cells));
     }
     document.add(Block::Heading("Groups".to_owned()));
     for group in &acl.groups {
