@@ -4,7 +4,7 @@ use super::{Exit, any_acl, files};
 use crate::access::Access;
 use crate::diagnostic::limits;
 use crate::model::Policy;
-use crate::tools::can::{self, Action, Asking, Caller, Data, Identity, Question, Unanswered};
+use crate::tools::can::{self, Action, Asking, Caller, Data, Identity, Question, Store, Unanswered};
 
 /// Say whether a caller may read a graph or write triples, and why
 ///
@@ -26,7 +26,7 @@ pub struct Args {
     /// The caller sends this mu-auth-allowed-groups header
     #[arg(long, value_name = "JSON", group = "caller")]
     allowed_groups: Option<String>,
-    /// The caller has this session: the groups' queries are run on --data
+    /// The caller has this session: the groups' queries are run on --data or --store
     #[arg(long, value_name = "IRI", group = "caller")]
     session: Option<String>,
     /// The request carries this mu-auth-scope
@@ -35,6 +35,9 @@ pub struct Args {
     /// What the store holds, as TriG, N-Quads or Turtle; - for standard input
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
+    /// Read a session's groups and the stored types from this SPARQL endpoint, such as http://localhost:8890/sparql
+    #[arg(long, value_name = "URL", conflicts_with = "data")]
+    store: Option<String>,
     /// Which OdrlPolicy to take, if the file holds several
     #[arg(long)]
     name: Option<String>,
@@ -54,21 +57,26 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     }
     let policy =
         any_acl::read(&args.file, args.name.as_deref()).map_err(|exit| exit.or_trouble(&args.file, "asked"))?;
-    let data = read_data(args, &policy)?;
+    let mut data = read_data(args, &policy)?;
+    let store = args.store.as_deref().map(Store::new).transpose().map_err(Exit::Trouble)?;
     let identity = match (&args.allowed_groups, &args.session) {
         (Some(header), _) => Identity::Header(header),
-        (_, Some(session)) => Identity::Session(session),
+        (_, Some(session)) => Identity::Session(session, store.as_ref()),
         _ => Identity::Groups(&args.group),
     };
     let question = Question::new(args.action, args.what.as_deref(), &policy, &data).map_err(Exit::Trouble)?;
+    if let (Some(store), Question::Write { triples, is_delete, .. }) = (&store, &question) {
+        data = Data::new(store.quads_about(triples, *is_delete).map_err(Exit::Trouble)?, data.prefixes);
+    }
     let trouble = |(Unanswered::Invalid(cause) | Unanswered::Limit(cause))| Exit::Trouble(cause);
     let mut work = limits::ASKING_WORK;
     let caller = Caller::new(&identity, &policy.acl, &data, &mut work).map_err(trouble)?;
-    if args.session.is_some() {
+    if args.session.is_some() && store.is_none() {
         data.advice(&policy.acl).into_iter().for_each(|advice| files::say(&format!("note: {advice}")));
     }
-    let scope = args.scope.as_deref().filter(|scope| !scope.is_empty());
-    let asking = Asking { policy: &policy, access: &Access::new(&policy.acl), data: &data, caller: &caller, scope };
+    let access = &Access::new(&policy.acl);
+    let scope = can::scope(args.scope.as_deref(), access);
+    let asking = Asking { policy: &policy, access, data: &data, caller: &caller, scope };
     let answer = question.answer(&asking, &mut work).map_err(trouble)?;
     files::print(&match args.format {
         Format::Text => can::answer_document(&answer, &policy, &data.prefixes).text(files::terminal_width()),

@@ -67,7 +67,11 @@ pub const ASKING_WORK: Budget = Budget::new(50_000_000, "answer in one call; ask
 /// For all the queries of one session.
 pub const SESSION_TIME: Duration = Duration::from_millis(1500);
 pub const SESSION_ROWS: usize = 10_000;
-/// By which the process may grow while those queries run.
+/// For all the requests of `can --store`.
+pub const STORE_TIME: Duration = Duration::from_secs(20);
+/// Of each of its answers.
+pub const STORE_BYTES: usize = 4 * MIB;
+/// By which the process may grow while a session's queries run on data.
 pub const SESSION_BYTES: usize = 128 * MIB;
 /// Kubernetes' limit for the values of a ConfigMap.
 pub const CONFIG_MAP_BYTES: usize = MIB;

@@ -70,6 +70,17 @@ impl Query {
         tokens(&self.source).iter().rfind(|token| token.variable() == Some(variable)).map(Token::span)
     }
 
+    /// As sparql-parser would send it, for a valid IRI. None if the session would land in a string, which it could end.
+    pub fn for_session(&self, session: &str) -> Option<String> {
+        let (mut text, mut end) = (String::new(), 0);
+        for token in tokens(&self.text).iter().filter(|token| token.text.contains(SESSION)) {
+            (token.text == SESSION).then_some(())?;
+            text.extend([self.text.get(end..token.offset)?, "<", session, ">"]);
+            end = token.end();
+        }
+        Some(text + self.text.get(end..)?)
+    }
+
     pub fn text_at(&self, token: &Range<usize>) -> &str {
         self.source.get(token.clone()).unwrap_or_default()
     }
@@ -121,17 +132,34 @@ pub fn analyse(source: &str, work: &mut Budget) -> Result<Query, Fault> {
 }
 
 /// Gives `read` the parsed query, with `session` for `<SESSION_ID>`, on a stack that is deep enough to walk it.
-pub fn with_parsed<T: Send>(
+pub fn with_analysis<T: Send>(
     source: &str,
     session: &str,
     work: &mut Budget,
     read: impl FnOnce(&spargebra::Query) -> T + Send,
-) -> Result<T, Fault> {
+) -> Result<(Query, T), Fault> {
     // With its own IRIs, only a query that passed is safe to give to the parser.
-    analyse(source, work)?;
+    let analysis = analyse(source, work)?;
     let tokens = tokens(source);
     let parse = || parse::as_written(source, &tokens, session).map(|query| read(&query));
-    if guard::effort(&tokens)?.is_slight() { parse() } else { on_large_stack(parse) }
+    Ok((analysis, if guard::effort(&tokens)?.is_slight() { parse() } else { on_large_stack(parse) }?))
+}
+
+/// The same, for any session. None if the query cannot be read.
+fn with_parsed<T: Send>(
+    source: &str,
+    work: &mut Budget,
+    read: impl FnOnce(&spargebra::Query) -> T + Send,
+) -> Option<T> {
+    with_analysis(source, parse::SESSION_IRI, work, read).ok().map(|(_, found)| found)
+}
+
+/// The strings in a text of Turtle or SPARQL that are written with the datatype `xsd:string`, with their quotes.
+pub fn typed_strings(text: &str) -> Vec<&str> {
+    let tokens = if text.contains("^^") { tokens(text) } else { Vec::new() };
+    let is_string_type = |token: &Token| token.text.trim_end_matches('>').ends_with("string");
+    let typed = tokens.array_windows().filter(|[_, suffix, datatype]| suffix.text == "^^" && is_string_type(datatype));
+    typed.map(|[string, ..]| string.text).collect()
 }
 
 /// For each parameter, the texts to which the query pins it. None if it is free, or if the query cannot be read.
@@ -140,7 +168,7 @@ pub fn parameter_values(source: &str, parameters: &[String], work: &mut Budget) 
         spargebra::Query::Select { pattern, .. } => pins::of(pattern),
         _ => pins::Pins::default(),
     };
-    let pins = with_parsed(source, parse::SESSION_IRI, work, read).unwrap_or_default();
+    let pins = with_parsed(source, work, read).unwrap_or_default();
     let texts = |parameter: &String| {
         let texts: BTreeSet<_> = pins.get(&oxrdf::Variable::new_unchecked(parameter))?.iter().map(text_of).collect();
         // A `>` ends the graph's IRI early.

@@ -72,7 +72,7 @@ impl<'a> Patterns<'a> {
         if !self.0.contains_key(query) {
             work.spend(1)?;
             let mut tokens = limits::QUERY_WORK;
-            let mut needs = super::with_parsed(query, SESSION_IRI, &mut tokens, Needs::of).unwrap_or_default();
+            let mut needs = super::with_parsed(query, &mut tokens, Needs::of).unwrap_or_default();
             needs.lists = ValueLists::of(query);
             let copies: usize = needs.branches.iter().map(Vec::len).sum();
             work.spend((tokens.spent() + copies) * STEPS_PER_TOKEN)?;

@@ -1,9 +1,11 @@
 //! Who asks, and which groups that puts them in.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 use serde::Deserialize;
 
-use super::{Data, Unanswered, session, spend};
+use super::{Data, Store, Unanswered, session, spend};
 use crate::access::request::Membership;
 use crate::diagnostic::budget::Budget;
 use crate::diagnostic::text::quoted;
@@ -15,7 +17,8 @@ pub enum Identity<'a> {
     Groups(&'a [String]),
     /// The value of `mu-auth-allowed-groups`.
     Header(&'a str),
-    Session(&'a str),
+    /// Its groups come from the store if there is one, and else from the data.
+    Session(&'a str, Option<&'a Store>),
 }
 
 impl Identity<'_> {
@@ -26,7 +29,7 @@ impl Identity<'_> {
         match self {
             Self::Groups(written) => (10 + written.len()) * acl.groups.len(),
             Self::Header(_) => 0,
-            Self::Session(_) => 10_000 + 10 * (acl.grant_count() + query_bytes()),
+            Self::Session(..) => 10_000 + 10 * (acl.grant_count() + query_bytes()),
         }
     }
 }
@@ -37,6 +40,10 @@ pub struct Caller {
     pub groups: IndexSet<Membership>,
     /// Why every request of this caller fails, if it does.
     pub failure: Option<String>,
+    /// Why the triplestore may give other groups.
+    pub doubts: Vec<String>,
+    /// The groups with several values whose order is the store's.
+    pub unordered: BTreeSet<String>,
 }
 
 #[derive(Deserialize)]
@@ -51,15 +58,22 @@ impl Caller {
         spend(work, identity.work(acl))?;
         let groups = match identity {
             Identity::Groups(written) => named(written, acl)?,
-            Identity::Header(json) => from_header(json)?,
-            Identity::Session(written) => {
+            Identity::Header(json) => match from_header(json)? {
+                // The server takes `[]` for no header.
+                entries if entries.is_empty() => named(&[], acl)?,
+                entries => entries,
+            },
+            Identity::Session(written, store) => {
                 let about = |problem| format!("the session {} {problem}", quoted(written));
                 let iri = data.prefixes.expand(written).map_err(about)?;
                 oxiri::Iri::parse(iri.as_str()).map_err(|error| about(format!("is not an IRI: {error}")))?;
-                return session::caller(acl, &iri, data);
+                return match store {
+                    Some(store) => Ok(session::on_store(acl, &iri, store)?),
+                    None => session::on_data(acl, &iri, data),
+                };
             }
         };
-        Ok(Self { groups, failure: None })
+        Ok(Self { groups, ..Self::default() })
     }
 }
 

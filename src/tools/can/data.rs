@@ -1,14 +1,20 @@
 //! What the store holds, and the triples of a request.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use oxrdf::{Dataset, GraphName, NamedNode, NamedNodeRef, NamedOrBlankNode, Quad, Term};
-use oxttl::{NQuadsParser, TriGParser, TurtleSyntaxError};
+use indexmap::IndexSet;
+use oxrdf::{
+    BlankNode, Dataset, GraphName, GraphNameRef, Literal, NamedNode, NamedNodeRef, NamedOrBlankNode, Quad, Term,
+    TermRef,
+};
+use oxttl::{NQuadsParser, TriGParser, TurtleParser, TurtleSyntaxError};
 
 use crate::access::request::{RDF_TYPE, StoredType, StoredTypes, Triple};
 use crate::diagnostic::limits;
 use crate::model::Acl;
 use crate::syntax::rdf::{Prefixes, vocab};
+use crate::syntax::sparql;
 
 /// A triplestore keeps every triple in some graph, so those that name none are given this one.
 const UNNAMED_GRAPH: &str = "urn:odrl-operator:data";
@@ -21,6 +27,8 @@ pub struct Data {
     pub types: StoredTypes,
     /// Its own, then the policy's.
     pub prefixes: Prefixes,
+    /// The values that it writes with `^^xsd:string`, which the parser does not tell.
+    pub typed_strings: BTreeSet<String>,
     names_graphs: bool,
 }
 
@@ -33,9 +41,29 @@ impl Data {
             let further = |not_quads| std::cmp::max_by_key(not_quads, not_trig, |it: &Unreadable| it.read);
             quads.map(|quads| (quads, prefixes.clone())).map_err(|not_quads| further(not_quads).problem)
         })?;
-        let (mut dataset, mut types) = (Dataset::new(), StoredTypes::new());
+        let value = |written| {
+            Some(sparql::text_of(
+                &TurtleParser::new().for_slice(&format!("<a:> <a:> {written} .")).next()?.ok()?.object,
+            ))
+        };
+        let typed_strings = BTreeSet::from_iter(sparql::typed_strings(text)).into_iter().filter_map(value).collect();
+        Ok(Self { typed_strings, ..Self::new(quads, prefixes) })
+    }
+
+    pub fn new(quads: Vec<Quad>, prefixes: Prefixes) -> Self {
+        let (mut dataset, mut types, mut labels) = (Dataset::new(), StoredTypes::new(), IndexSet::new());
         let names_graphs = quads.iter().any(|quad| !quad.graph_name.is_default_graph());
         for mut quad in quads {
+            // The parser gives each `[]` a random label.
+            let mut relabel = |node: &mut BlankNode| {
+                *node = BlankNode::new_unchecked(format!("b{}", labels.insert_full(node.clone()).0))
+            };
+            if let NamedOrBlankNode::BlankNode(node) = &mut quad.subject {
+                relabel(node);
+            }
+            if let Term::BlankNode(node) = &mut quad.object {
+                relabel(node);
+            }
             let graph = match &quad.graph_name {
                 GraphName::NamedNode(graph) => Some(graph.as_str().to_owned()),
                 GraphName::BlankNode(label) => Some(label.to_string()),
@@ -51,7 +79,20 @@ impl Data {
                 types.entry(resource.into_string()).or_default().push(StoredType { class: class.into_string(), graph });
             }
         }
-        Ok(Self { quads: Arc::new(dataset), types, prefixes, names_graphs })
+        Self { quads: Arc::new(dataset), types, prefixes, typed_strings: BTreeSet::new(), names_graphs }
+    }
+
+    /// The graphs that hold the triple. `None` stands for data that names no graph.
+    pub fn graphs_with(&self, triple: &Triple, literal: Option<&Literal>) -> BTreeSet<Option<&str>> {
+        let iri = triple.object.as_deref().map(|iri| NamedNodeRef::new_unchecked(iri).into());
+        let object: Option<TermRef> = iri.or(literal.map(Into::into));
+        let about = self.quads.quads_for_subject(NamedNodeRef::new_unchecked(&triple.subject));
+        let same = about.filter(|quad| quad.predicate == triple.predicate.as_str() && Some(quad.object) == object);
+        same.map(|quad| match quad.graph_name {
+            GraphNameRef::NamedNode(graph) if graph != UNNAMED_GRAPH => Some(graph.as_str()),
+            _ => None,
+        })
+        .collect()
     }
 
     pub fn mentions(&self, iri: &str) -> bool {
@@ -75,7 +116,7 @@ impl Data {
 /// A triple of a request, and its object if that is a literal.
 pub struct Statement {
     pub triple: Triple,
-    pub literal: Option<String>,
+    pub literal: Option<Literal>,
 }
 
 /// Turtle, whose last dot may be left out. An error continues a sentence about the text.
@@ -93,7 +134,7 @@ pub fn statements(text: &str, prefixes: &Prefixes) -> Result<Vec<Statement>, Str
         let NamedOrBlankNode::NamedNode(subject) = quad.subject else { return Err(blank()) };
         let (object, literal) = match quad.object {
             Term::NamedNode(iri) => (Some(iri.into_string()), None),
-            Term::Literal(literal) => (None, Some(literal.value().to_owned())),
+            Term::Literal(literal) => (None, Some(literal)),
             Term::BlankNode(_) => return Err(blank()),
         };
         Ok(Statement {

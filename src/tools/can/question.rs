@@ -2,8 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use oxrdf::Literal;
+
 use super::data::{self, Statement};
-use super::{Caller, Data, Unanswered, spend};
+use super::{Caller, Data, Unanswered, caveats, spend};
 use crate::access::denial_reasons::Miss;
 use crate::access::request::{Held, Request, Triple, Types};
 use crate::access::{Access, Permit, Place, Scope};
@@ -79,7 +81,7 @@ pub enum Question {
     /// Without a graph, it asks whether anything can be read.
     Read(Option<Target>),
     /// The server decides an insert and a delete alike.
-    Write { triples: Vec<Triple>, literals: Vec<Option<String>> },
+    Write { triples: Vec<Triple>, literals: Vec<Option<Literal>>, is_delete: bool },
 }
 
 pub struct Answer<'a> {
@@ -91,6 +93,10 @@ pub struct Answer<'a> {
     pub failure: Option<String>,
     /// Also those in graphs that the caller cannot read.
     pub types: Types<'a>,
+    /// Why the triplestore may answer otherwise.
+    pub doubts: Vec<String>,
+    /// Why a yes may not be what the asker has in mind.
+    pub notes: Vec<String>,
 }
 
 impl<'a> Answer<'a> {
@@ -115,7 +121,7 @@ impl Question {
         let text = what.ok_or("give the triples to write, as Turtle")?;
         let statements = data::statements(text, &data.prefixes).map_err(|problem| format!("the request {problem}"))?;
         let (triples, literals) = statements.into_iter().map(|Statement { triple, literal }| (triple, literal)).unzip();
-        Ok(Self::Write { triples, literals })
+        Ok(Self::Write { triples, literals, is_delete: action == Action::Delete })
     }
 
     pub fn answer<'a>(&'a self, asking: &Asking<'a>, work: &mut Budget) -> Result<Answer<'a>, Unanswered> {
@@ -132,11 +138,21 @@ impl Question {
                 (triples.iter().map(|it| request.taker(it, &known).ok_or_else(|| miss(it))).collect(), all)
             }
         };
-        let mut answer = Answer { question: self, request, grounds, failure: caller.failure.clone(), types };
+        let mut answer = Answer {
+            question: self,
+            request,
+            grounds,
+            failure: caller.failure.clone(),
+            types,
+            doubts: caller.doubts.clone(),
+            notes: Vec::new(),
+        };
         let unmatched =
             scope.filter(|it| !it.is_ascii()).map(|_| "the server never matches a scope that is not ASCII".to_owned());
         let unfit = unfit_value(answer.request.readable.values().chain(answer.deciding()))?;
         answer.failure = answer.failure.or(unfit).or(unmatched);
+        answer.doubts.extend(caveats::write_order(&answer, caller));
+        answer.notes = caveats::notes(&answer, asking);
         Ok(answer)
     }
 
@@ -188,8 +204,9 @@ fn unfit_value<'h>(used: impl Iterator<Item = &'h Held<'h>>) -> Result<Option<St
         if value.contains('>') {
             return Err(format!("{} has a `>`, and the server may then use any graph", what()));
         }
-        if value.contains(' ') {
-            failure.get_or_insert_with(|| format!("{} has a space, which no graph's IRI can hold", what()));
+        if let Some(unfit) = value.chars().find(|it| *it <= ' ' || "<\"{}|^`\\".contains(*it)) {
+            let unfit = if unfit == ' ' { "a space".to_owned() } else { format!("{unfit:?}") };
+            failure.get_or_insert_with(|| format!("{} has {unfit}, which no graph's IRI can hold", what()));
         }
     }
     Ok(failure)

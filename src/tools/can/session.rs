@@ -1,124 +1,105 @@
-//! Runs the groups' queries for a session. There is no handler for SERVICE, so nothing touches the network.
+//! A session's groups, from the rows of their queries, and what makes those rows doubtful.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant};
-
-use oxrdf::{Dataset, Term};
-use spareval::{CancellationToken, QueryEvaluator, QueryResults};
+use oxrdf::Term;
+use spareval::QueryEvaluator;
 use spargebra::Query;
-use spargebra::algebra::GraphPattern;
 
-use super::{Caller, Data, Unanswered};
+use super::row_order::RowOrder;
+use super::{Caller, Data, Store, Unanswered, engine, literals};
 use crate::access::request::Membership;
 use crate::diagnostic::limits;
 use crate::diagnostic::text::quoted;
 use crate::model::{Acl, Group, Members};
-use crate::syntax::sparql;
+use crate::syntax::sparql::{self, Doubt, Lookups};
 
-/// The evaluator's optimiser and its iterators recurse as deep as the query is long.
-const STACK_BYTES: usize = 256 << 20;
+/// A value for each parameter, if it has one.
+pub type Row = Vec<Option<Term>>;
 
-/// The evaluator can be stopped only between quads, and takes no limit on memory. So it runs on a thread that is
-/// watched, and that is left behind if it passes a limit: the error must end the process.
-pub fn caller(acl: &Acl, session: &str, data: &Data) -> Result<Caller, Unanswered> {
+/// A group's query, for one session.
+struct Asked<'a> {
+    analysis: sparql::Query,
+    parsed: Query,
+    parameters: &'a [String],
+}
+
+struct Found {
+    rows: Vec<Row>,
+    /// No store could give the rows in another order.
+    is_ordered: bool,
+    /// Each continues a sentence about the query.
+    doubts: Vec<String>,
+}
+
+pub fn on_data(acl: &Acl, session: &str, data: &Data) -> Result<Caller, Unanswered> {
     let (groups, session, quads) = (acl.groups.clone(), session.to_owned(), data.quads.clone());
-    let (stop, (sender, receiver)) = (CancellationToken::new(), mpsc::channel());
-    let evaluator = QueryEvaluator::new().with_cancellation_token(stop.clone());
-    let (deadline, bytes_before) = (Instant::now() + limits::SESSION_TIME, resident_bytes());
-    let run = move || sender.send(memberships(&evaluator, &groups, &session, &quads));
-    let started = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run);
-    started.map_err(|error| format!("cannot start the groups' queries: {error}"))?;
-    let excess = loop {
-        match receiver.recv_timeout(Duration::from_millis(5)) {
-            Ok(result) => return Ok(result?),
-            Err(RecvTimeoutError::Disconnected) => {
-                return Err("the groups' queries could not be run".to_owned().into());
-            }
-            Err(_) if Instant::now() > deadline => break format!("{:?}", limits::SESSION_TIME),
-            Err(_) if resident_bytes() > bytes_before + limits::SESSION_BYTES => {
-                break format!("{} MiB", limits::SESSION_BYTES >> 20);
-            }
-            Err(RecvTimeoutError::Timeout) => {}
-        }
+    let typed_strings = data.typed_strings.clone();
+    let stored = move |evaluator: &QueryEvaluator| {
+        memberships(&groups, &session, |Asked { analysis, parsed, parameters }| {
+            let order = RowOrder::of(&parsed, parameters);
+            let mut rows = engine::rows(evaluator, &order.without_limit(&parsed), parameters, &quads)?;
+            let mut doubts = Vec::from_iter(departure(&analysis));
+            doubts.extend(literals::doubt(&Lookups::of(&parsed), &analysis.uses, &quads, &typed_strings));
+            doubts.extend(literals::doubt_about_values(&rows));
+            let is_ordered = order.is_certain(&rows);
+            doubts.extend(order.cut(&mut rows));
+            Ok(Found { rows, is_ordered, doubts })
+        })
     };
-    stop.cancel();
-    Err(Unanswered::Limit(format!("the groups' queries take more than {excess} on this data; give less data")))
+    engine::watched(stored)
 }
 
-/// Zero on a system without Linux's `/proc`.
-fn resident_bytes() -> usize {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kib = status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok());
-    kib.unwrap_or(0_usize) * 1024
+pub fn on_store(acl: &Acl, session: &str, store: &Store) -> Result<Caller, String> {
+    memberships(&acl.groups, session, |Asked { analysis, parsed, parameters }| {
+        if Lookups::of(&parsed).calls_out {
+            return Err("uses SERVICE or a function of the store's own, which might do more than read".to_owned());
+        }
+        let text = analysis.for_session(session).ok_or("has <SESSION_ID> in a string, so it is not sent")?;
+        let rows = store.select(&text, parameters).map_err(|cause| format!("got no answer: {cause}"))?;
+        let order = RowOrder::of(&parsed, parameters);
+        let is_ordered = order.is_certain(&rows);
+        let doubts = Vec::from_iter(order.doubt_at_limit(&rows));
+        Ok(Found { rows, is_ordered, doubts })
+    })
 }
 
-fn memberships(evaluator: &QueryEvaluator, groups: &[Group], session: &str, quads: &Dataset) -> Result<Caller, String> {
+fn departure(query: &sparql::Query) -> Option<String> {
+    query.doubts.iter().find_map(|(doubt, token)| match doubt {
+        Doubt::Refused(it) | Doubt::NotPlain(it) => {
+            Some(format!("has {}: {}", it.in_words(query.text_at(token)), it.effect))
+        }
+        _ => None,
+    })
+}
+
+/// An error of `run` continues a sentence about the query.
+fn memberships(
+    groups: &[Group],
+    session: &str,
+    run: impl Fn(Asked) -> Result<Found, String>,
+) -> Result<Caller, String> {
     let (mut caller, mut work) = (Caller::default(), limits::QUERY_WORK);
     for group in groups {
         let member = |values| Membership { group: group.name.clone(), values };
         if group.members == Members::Everyone {
             caller.groups.insert(member(Vec::new()));
         }
-        let problem = |problem: String| format!("the query of {} {problem}", quoted(&group.name));
+        let about_query = |says: String| format!("the query of {} {says}", quoted(&group.name));
         for query in group.members.queries() {
-            let query =
-                sparql::with_parsed(query, session, &mut work, Query::clone).map_err(|it| problem(it.problem))?;
-            for row in rows(evaluator, &query, group.members.parameters(), quads).map_err(problem)?.into_iter().rev() {
-                match row.into_iter().collect() {
+            let (analysis, parsed) =
+                sparql::with_analysis(query, session, &mut work, Query::clone).map_err(|it| about_query(it.problem))?;
+            let asked = Asked { analysis, parsed, parameters: group.members.parameters() };
+            let Found { rows, is_ordered, doubts } = run(asked).map_err(about_query)?;
+            caller.doubts.extend(doubts.into_iter().map(about_query));
+            if !is_ordered && rows.iter().any(|row| Some(row) != rows.first()) {
+                caller.unordered.insert(group.name.clone());
+            }
+            for row in rows.iter().rev() {
+                match row.iter().map(|value| value.as_ref().map(sparql::text_of)).collect() {
                     Some(values) => _ = caller.groups.insert(member(values)),
-                    None => caller.failure = Some(problem("leaves a parameter without a value".to_owned())),
+                    None => caller.failure = Some(about_query("leaves a parameter without a value".to_owned())),
                 }
             }
         }
     }
     Ok(caller)
-}
-
-/// The values of the parameters. The store's own order is unknown, so without an ORDER BY they are sorted.
-fn rows(
-    evaluator: &QueryEvaluator,
-    query: &Query,
-    parameters: &[String],
-    quads: &Dataset,
-) -> Result<Vec<Vec<Option<String>>>, String> {
-    let failed = |error| format!("cannot be run here: {error}");
-    let mut prepared = evaluator.prepare(query);
-    if prepared.dataset().is_default_dataset() {
-        prepared.dataset_mut().set_default_graph_as_union();
-    }
-    let (QueryResults::Solutions(solutions), Query::Select { pattern, .. }) =
-        (prepared.execute(quads).map_err(failed)?, query)
-    else {
-        return Ok(Vec::new());
-    };
-    let mut rows = Vec::new();
-    for solution in solutions.take(if parameters.is_empty() { 1 } else { limits::SESSION_ROWS + 1 }) {
-        let solution = solution.map_err(failed)?;
-        rows.push(parameters.iter().map(|parameter| solution.get(parameter.as_str()).map(value_of)).collect());
-    }
-    if rows.len() > limits::SESSION_ROWS {
-        return Err(format!("has more than {} rows", limits::SESSION_ROWS));
-    }
-    if !is_ordered(pattern) {
-        rows.sort();
-    }
-    Ok(rows)
-}
-
-fn value_of(term: &Term) -> String {
-    match term {
-        Term::NamedNode(iri) => iri.as_str().to_owned(),
-        Term::Literal(literal) => literal.value().to_owned(),
-        Term::BlankNode(node) => node.to_string(),
-    }
-}
-
-fn is_ordered(pattern: &GraphPattern) -> bool {
-    match pattern {
-        GraphPattern::Slice { inner, .. }
-        | GraphPattern::Distinct { inner }
-        | GraphPattern::Reduced { inner }
-        | GraphPattern::Project { inner, .. } => is_ordered(inner),
-        _ => matches!(pattern, GraphPattern::OrderBy { .. }),
-    }
 }

@@ -125,7 +125,7 @@ fn likely_meant<'s>(answer: &Answer, triple: Option<&Triple>, policy: &'s Policy
 }
 
 /// Why a no may come from a slip in the question, and not from the rules.
-pub fn doubt(answer: &Answer, policy: &Policy) -> Option<String> {
+pub fn likely_slip(answer: &Answer, policy: &Policy) -> Option<String> {
     parts(answer, policy).into_iter().find(|part| part.may_be_slip).map(|part| part.reason)
 }
 
@@ -149,7 +149,9 @@ impl Part<'_> {
 
 fn parts<'a>(answer: &'a Answer<'a>, policy: &Policy) -> Vec<Part<'a>> {
     let triple_at = |position: usize| match answer.question {
-        Question::Write { triples, literals } => Some((triples.get(position)?, literals.get(position)?.as_deref())),
+        Question::Write { triples, literals, .. } => {
+            Some((triples.get(position)?, literals.get(position)?.as_ref().map(oxrdf::Literal::value)))
+        }
         Question::Read(_) => None,
     };
     let part = |(position, ground): (usize, &'a Result<Held, Miss>)| {
@@ -194,13 +196,13 @@ pub fn answer_document(answer: &Answer, policy: &Policy, prefixes: &Prefixes) ->
     let (verdict, groups) = (if answer.is_yes() { "yes" } else { "no" }, groups_in_words(answer.request.groups));
     document.add(Block::Paragraph(verdict.to_owned()));
     document.extend(reasons(answer, policy).into_iter().map(|reason| Block::Item(0, reason)));
+    document.extend(answer.notes.iter().map(|note| Block::Item(0, format!("but {note}"))));
     let mut notes = format!("The caller's groups: {}.", name(&groups));
     let has_rival = |held: &Held| {
         answer.request.groups.iter().any(|it| it.group == held.permit.group.name && it.values != held.values)
     };
     if answer.right() == Right::Write && answer.is_yes() && answer.deciding().any(has_rival) {
-        notes +=
-            " Of a group's values the first gets every write. For a session, the store's order of rows decides which.";
+        notes += " Of a group's values the first gets every write.";
     } else if !answer.is_yes() && answer.failure.is_none() && answer.deciding().next().is_some() {
         notes += " The other triples would fit, but a request that fails writes nothing.";
     }
@@ -208,6 +210,10 @@ pub fn answer_document(answer: &Answer, policy: &Policy, prefixes: &Prefixes) ->
     let strangers = text::some_of(strangers.map(|it| name(&it.group)));
     notes.extend((!strangers.is_empty()).then(|| format!(" The policy has no {strangers}.")));
     document.add(Block::Paragraph(notes));
+    if !answer.doubts.is_empty() {
+        document.add(Block::Paragraph("The triplestore may answer otherwise:".to_owned()));
+        document.extend(answer.doubts.iter().map(|doubt| Block::Item(0, name(doubt))));
+    }
     document
 }
 
@@ -236,5 +242,7 @@ pub fn answer_json(answer: &Answer, policy: &Policy) -> Value {
         "triples": parts.iter().filter_map(of_triple).collect::<Value>(),
         "reads": parts.iter().filter(|part| part.triple.is_none()).map(ground).collect::<Value>(),
         "failure": answer.failure,
+        "doubts": answer.doubts,
+        "notes": answer.notes.iter().map(|note| plain(note)).collect::<Value>(),
     })
 }

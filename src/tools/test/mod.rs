@@ -97,7 +97,7 @@ impl Run<'_> {
             return Err(format!("{} has none of groups, can and cannot", quoted(&test.name)).into());
         }
         let identity = match (&test.session, test.given_groups.as_slice()) {
-            (Some(session), []) => Identity::Session(session),
+            (Some(session), []) => Identity::Session(session, None),
             (None, groups) => Identity::Groups(groups),
             _ => return Err(format!("{} has both `session` and `as`", quoted(&test.name)).into()),
         };
@@ -110,7 +110,7 @@ impl Run<'_> {
             Err(unanswered) => return self.record(path, Err(unanswered)),
         };
         self.coverage.add_caller(&caller);
-        self.doubt_caller(path, test);
+        self.doubt_caller(path, test, &caller);
         if let Some(expected) = &test.groups {
             self.record(&format!("{path}.groups"), self.groups(test, &caller, expected))?;
         }
@@ -149,8 +149,17 @@ impl Run<'_> {
         self.report.add(Diagnostic::new(Code::WeakTest, &self.file.fields.span(path), message));
     }
 
-    fn doubt_caller(&mut self, path: &str, test: &CallerTest) {
-        if let Some(scope) = test.scope.as_deref().filter(|scope| self.access.under(Some(scope)).is_empty()) {
+    fn doubt_store(&mut self, path: &str, doubt: &str) {
+        let diagnostic = Diagnostic::new(Code::WeakTest, &self.file.fields.span(path), doubt);
+        let help = "keep to plain queries and literals, and sort a query's rows by its parameters with ORDER BY";
+        self.report.add(diagnostic.effect("the test may pass here, and not hold on the triplestore").help(help));
+    }
+
+    fn doubt_caller(&mut self, path: &str, test: &CallerTest, caller: &Caller) {
+        caller.doubts.iter().for_each(|doubt| self.doubt_store(&format!("{path}.session"), doubt));
+        if let Some(scope) =
+            can::scope(test.scope.as_deref(), self.access).filter(|scope| self.access.under(Some(scope)).is_empty())
+        {
             self.doubt(&format!("{path}.scope"), format!("no rule has the scope {}", quoted(scope)));
         }
         let session = test.session.as_deref().and_then(|written| self.data.prefixes.expand(written).ok());
@@ -179,14 +188,24 @@ impl Run<'_> {
             access: self.access,
             data: self.data,
             caller,
-            scope: test.scope.as_deref(),
+            scope: can::scope(test.scope.as_deref(), self.access),
         };
         let answer = question.answer(&asking, &mut self.progress.work)?;
         if answer.is_yes() {
             self.coverage.add_allowed(&answer, self.policy);
         }
-        if let Some(doubt) = can::doubt(&answer, self.policy).filter(|_| !is_allowed) {
+        if let Some(doubt) = can::likely_slip(&answer, self.policy).filter(|_| !is_allowed) {
             self.doubt(path, format!("this is refused, but {}", plain(&abbreviated(&doubt, &self.data.prefixes))));
+        }
+        if is_allowed {
+            // The caller's own have been reported.
+            let of_order = answer.doubts.iter().skip(caller.doubts.len());
+            of_order.for_each(|doubt| self.doubt_store(path, doubt));
+            for note in &answer.notes {
+                let message = format!("this is allowed, but {}", plain(&abbreviated(note, &self.data.prefixes)));
+                let diagnostic = Diagnostic::new(Code::WeakTest, &self.file.fields.span(path), message);
+                self.report.add(diagnostic.help("test the graph that you mean, by its IRI"));
+            }
         }
         let lands = landing.is_none_or(|target| answer.deciding().all(target.matcher(self.access)));
         let (name, verb) = (quoted(&test.name), action.verb());
