@@ -16,18 +16,17 @@ pub struct Holder<'a> {
     pub iri: &'a str,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Holding<'a> {
     reader: Option<Permit<'a>>,
     /// By the name of their graph.
     writers: BTreeMap<&'a str, Permit<'a>>,
 }
 
-fn holdings<'a>(access: &Access<'a>) -> BTreeMap<Holder<'a>, Holding<'a>> {
+fn holdings<'a>(permits: impl Iterator<Item = (&'a str, Permit<'a>)>) -> BTreeMap<Holder<'a>, Holding<'a>> {
     let mut all: BTreeMap<_, Holding> = BTreeMap::new();
-    for permit in access.permits() {
-        let holder = Holder { group: permit.group_name(), scope: permit.scope, iri: &permit.graph.iri };
-        let holding = all.entry(holder).or_default();
+    for (group, permit) in permits {
+        let holding = all.entry(Holder { group, scope: permit.scope, iri: &permit.graph.iri }).or_default();
         if permit.reads() {
             holding.reader.get_or_insert(permit);
         }
@@ -38,6 +37,9 @@ fn holdings<'a>(access: &Access<'a>) -> BTreeMap<Holder<'a>, Holding<'a>> {
     all
 }
 
+/// No group has this name.
+const EVERYONE: &str = "";
+
 /// Something that one ACL allows and another does not, with the permit that allows it.
 pub enum Surplus<'a> {
     Read(Permit<'a>),
@@ -45,14 +47,24 @@ pub enum Surplus<'a> {
     Write(Permit<'a>, Rc<Writable<'a>>),
 }
 
-/// What `with` allows and `without` does not. Writes are left out once the work has run out.
+/// What `with` allows a group, and `without` allows neither it nor everyone. Writes are left out once the work has run out.
 pub fn surplus<'a>(with: &Access<'a>, without: &Access<'a>, work: &mut Budget) -> Vec<Surplus<'a>> {
-    let (others, nothing) = (holdings(without), Holding::default());
+    let [own, others] = [with, without].map(|access| holdings(access.permits().map(|it| (it.group_name(), it))));
+    let of_everyone = holdings(without.permits().filter(Permit::is_for_everyone).map(|it| (EVERYONE, it)));
     // Many holders write to the same graphs, which are then compared once.
     let mut compared = BTreeMap::new();
     let mut found = Vec::new();
-    for (holder, ours) in holdings(with) {
-        let theirs = others.get(&holder).unwrap_or(&nothing);
+    for (holder, ours) in own {
+        let mut theirs = others.get(&holder).cloned().unwrap_or_default();
+        let is_one_graph = ours.reader.iter().chain(ours.writers.values()).all(|it| it.place().values == 0);
+        if let Some(shared) = of_everyone.get(&Holder { group: EVERYONE, ..holder }).filter(|_| is_one_graph) {
+            theirs.reader = theirs.reader.or(shared.reader);
+            // One that is not stored gives its holder less.
+            let stored =
+                shared.writers.iter().filter(|(_, it)| it.graph.sparql).take_while(|_| work.spend(1).is_some());
+            theirs.writers.extend(stored);
+        }
+        let theirs = &theirs;
         found.extend(ours.reader.filter(|_| theirs.reader.is_none()).map(Surplus::Read));
         let names = [&ours, theirs].map(|holding| Vec::from_iter(holding.writers.keys().copied()));
         let Some((triples, position)) = compared.entry(names).or_insert_with(|| further_writes(&ours, theirs, work))

@@ -120,7 +120,7 @@ pub struct Version<'a> {
 }
 
 impl<'a> Version<'a> {
-    fn new(side: Side, policy: &'a Policy) -> Self {
+    pub fn new(side: Side, policy: &'a Policy) -> Self {
         let access = Access::new(&policy.acl);
         Self { side, policy, contents: rights_by_group::contents(&access), access }
     }
@@ -135,7 +135,7 @@ pub fn changes(old: &Policy, new: &Policy) -> Vec<Change> {
     let (before, after, mut lister) = (Version::new(Side::Old, old), Version::new(Side::New, new), Lister::default());
     let mut changes = members::changes(&before, &after);
     changes.extend(rights::changes(&before, &after, &mut lister));
-    changes.extend(write_order::changes(&before, &after, &changes, &mut lister));
+    write_order::add(&mut changes, &before, &after, &mut lister);
     changes.extend(rights::unfelt_changes(&before, &after, &changes, &mut lister));
     if old.acl != new.acl {
         changes.extend(members::new_joiners(&before, &after));

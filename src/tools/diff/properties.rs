@@ -2,13 +2,17 @@
 
 use std::collections::BTreeSet;
 
+use indexmap::IndexSet;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::Effect;
-use crate::access::Access;
-use crate::access::request::{Request, StoredTypes};
+use super::changes::{Side, Version};
+use super::{Effect, write_order};
+use crate::access::request::{Membership, Request, StoredType, StoredTypes};
 use crate::access::small_world::*;
+use crate::access::write_moves::{Caller, Move, Types, moves};
+use crate::access::{Access, Permit};
+use crate::diagnostic::limits;
 use crate::model::{Acl, Grant, Graph, Members, Policy};
 use crate::testing::seeded;
 use crate::tools::diff;
@@ -42,8 +46,79 @@ fn writes(request: &Request, stores: &[StoredTypes]) -> Vec<Option<(String, bool
     stores.iter().flat_map(of_store).collect()
 }
 
+fn everyone(acl: &Acl) -> impl Iterator<Item = &str> {
+    acl.groups.iter().filter(|group| group.members == Members::Everyone).map(|group| group.name.as_str())
+}
+
+fn member(group: &str, acl: &Acl, value: &str) -> Membership {
+    let parameters = acl.groups.iter().filter(|it| it.name == group).flat_map(|it| it.members.parameters());
+    Membership { group: group.into(), values: parameters.map(|_| value.into()).collect() }
+}
+
+/// Each group has a value of its own. One that loses members had a further value, `3`.
+fn groups_of(caller: &Caller, acl: &Acl, old: &Acl) -> IndexSet<Membership> {
+    let is_old = std::ptr::eq(acl, old);
+    let mut names = caller.groups.clone();
+    if caller.is_cached {
+        names.extend(everyone(old));
+    } else {
+        names.retain(|name| is_old || !caller.left.contains(name));
+        names.extend(everyone(acl));
+        names.sort_by_key(|name| acl.groups.iter().position(|group| group.name == *name));
+    }
+    let further = names.iter().filter(|_| is_old && !caller.is_cached).map(|name| member(name, acl, "3"));
+    names.iter().map(|name| member(name, acl, name)).chain(further).collect()
+}
+
+/// Whether some write, with just the types that the move names, goes as it says.
+fn happens(moved: &Move, old: &Access, new: &Access) -> bool {
+    let groups = [old, new].map(|access| groups_of(&moved.caller, access.acl, old.acl));
+    let [before, after] =
+        [(old, &groups[0]), (new, &groups[1])].map(|(it, groups)| Request::new(it, groups, moved.now.scope));
+    let typed = |resource: &'static str, class: &str, graph: Option<&String>| {
+        (resource, StoredType { class: class.into(), graph: graph.cloned() })
+    };
+    let known = |resource| [None, Some("C"), Some("D")].map(|class| class.map(|class| typed(resource, class, None)));
+    let mut stores = Vec::new();
+    for resource in ["s", "o"] {
+        match moved.types {
+            Types::Usual => stores.extend(known("s").iter().flat_map(|it| known("o").map(|other| [it.clone(), other]))),
+            Types::Two(one, other) => stores.push([one, other].map(|class| Some(typed(resource, class, None)))),
+            Types::Unread(class) => {
+                for lost in before.readable.keys().filter(|graph| !after.readable.contains_key(*graph)) {
+                    let others = known("s").into_iter().chain(known("o"));
+                    stores.extend(others.map(|other| [Some(typed(resource, class, Some(lost))), other]));
+                }
+            }
+        }
+    }
+    stores.into_iter().any(|types| {
+        let mut stored = StoredTypes::new();
+        types.into_iter().flatten().for_each(|(resource, it)| stored.entry(resource.into()).or_default().push(it));
+        let triples = triples();
+        let goes = |request: &Request, triple, permit: &Permit| {
+            let taker = request.taker(triple, &request.types(&triples, &stored, &[]));
+            taker.is_some_and(|it| it.permit.group_name() == permit.group_name() && it.permit.goes_alike(permit))
+        };
+        triples.iter().any(|triple| goes(&before, triple, &moved.was) && goes(&after, triple, &moved.now))
+    })
+}
+
 proptest! {
     #![proptest_config(seeded(800))]
+
+    #[test]
+    fn each_move_that_is_reported_happens_to_a_request(
+        old in acl(), edits in vec((0..10_u8, 0..6_usize, graph(), members(), grant()), 1..4),
+    ) {
+        let new = edits.into_iter().fold(old.clone(), edited);
+        let [old, new] = [old, new].map(|acl| Policy { acl, ..Policy::default() });
+        let (changes, [before, after]) = (diff::changes(&old, &new), [&old, &new].map(|it| Version::new(Side::Old, it)));
+        let losses = write_order::losses(&before, &changes);
+        for moved in moves(&before.access, &after.access, &losses, &mut limits::ROUTING_WORK.clone()) {
+            prop_assert!(happens(&moved, &before.access, &after.access), "{:?} {:?}", moved.caller, moved.types);
+        }
+    }
 
     #[test]
     fn no_answer_widens_or_moves_while_diff_says_the_same_or_narrower(
@@ -58,7 +133,12 @@ proptest! {
         let may_narrow = changes.iter().any(|change| change.effect == Effect::Narrower);
         let (stores, accesses) = (stores(), [Access::new(&old.acl), Access::new(&new.acl)]);
         for (who, scope) in Who::all().iter().flat_map(|who| SCOPES.map(|scope| (who, scope))) {
-            let groups = [who.groups(&old.acl), who.groups(&new.acl)];
+            let mut groups = [who.groups(&old.acl), who.groups(&new.acl)];
+            if matches!(who, Who::Header(_)) {
+                // The server made the header, under the old ACL.
+                groups[0].extend(everyone(&old.acl).map(|group| member(group, &old.acl, "1")));
+                groups[1] = groups[0].clone();
+            }
             let [before, after] = [0, 1].map(|side| Request::new(&accesses[side], &groups[side], scope));
             let [could_read, can_read] = [&before, &after].map(|it| BTreeSet::from_iter(it.readable.keys()));
             prop_assert!(can_read == could_read || (may_narrow && can_read.is_subset(&could_read)), "{:?}", who);
