@@ -1,4 +1,4 @@
-.PHONY: demo cluster test test-alerts test-flux test-node test-sbcl bench lint generate cluster-tools flux-tools helm demo-build
+.PHONY: demo cluster test test-alerts test-flux test-node test-sbcl test-store bench lint generate cluster-tools flux-tools helm demo-build
 
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 OPERATOR := $(TARGET)/debug/odrl-operator
@@ -24,6 +24,9 @@ test-alerts: helm
 test-sbcl:
 	cargo test --locked --lib -- --ignored sbcl
 
+test-store:
+	tests/store/run cargo test --locked --lib -- --ignored --nocapture --test-threads=1 against_store
+
 test-flux: flux-tools
 	cargo test --locked --test flux -- --test-threads=2
 
@@ -38,7 +41,7 @@ lint: helm
 	cargo clippy --locked --all-targets --test cluster --test flux --test node -- -D warnings
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir $(TARGET) -- -D warnings
-	shellcheck fuzz/run src/kubernetes/probe/*.sh .ci/run deploy/generate tests/alerts/run tests/cluster-tools/build
+	shellcheck fuzz/run src/kubernetes/probe/*.sh .ci/run deploy/generate tests/alerts/run tests/store/run tests/cluster-tools/build
 	shellcheck tests/node/run $(addprefix tests/node/guest/,build init initrd-init server)
 	yamllint --strict .
 	actionlint .github/workflows/*.yaml deploy/github/*.yaml

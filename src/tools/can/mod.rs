@@ -1,5 +1,7 @@
 //! Puts one question to a policy, for `can` and `test`. The operator never does.
 
+#[cfg(test)]
+mod against_store;
 mod caller;
 mod caveats;
 mod data;
