@@ -37,37 +37,39 @@ fn kind(term: TermRef) -> Kind {
 
 /// Continues a sentence about the query. `typed_strings` are those that the data writes with `^^xsd:string`.
 pub fn doubt(lookups: &Lookups, uses: &Uses, quads: &Dataset, typed_strings: &BTreeSet<String>) -> Option<String> {
-    let (mut boolean, mut zero_or_one) = (None, None);
-    for pattern in &lookups.patterns {
-        // The end of a path may be any variable.
-        let is_compared = match &pattern.object {
-            Slot::Variable(name) => uses.compared_by_size.iter().any(|it| **it == **name),
-            Slot::Unknown => !uses.compared_by_size.is_empty(),
-            _ => false,
-        };
-        let doubtful = objects(pattern, quads).filter_map(|object| match (kind(object), object) {
-            (_, TermRef::Literal(it)) if it.datatype() == xsd::STRING && typed_strings.contains(it.value()) => {
-                Some(format!("{object}^^xsd:string"))
-            }
-            (Kind::Other, _) => Some(object.to_string()),
-            (kind, _) if is_compared && kind != Kind::WholeNumber => Some(object.to_string()),
-            (Kind::Boolean | Kind::BlankNode | Kind::WholeNumber, _) if uses.has_functions => Some(object.to_string()),
-            (Kind::Boolean, _) => {
-                boolean = boolean.take().max(Some(object.to_string()));
-                None
-            }
-            (Kind::WholeNumber, TermRef::Literal(it)) if matches!(it.value(), "0" | "1") => {
-                zero_or_one = zero_or_one.take().max(Some(object.to_string()));
-                None
-            }
-            _ => None,
-        });
-        if let Some(first) = doubtful.min() {
-            return Some(meets(&first));
+    let is = |slot: &Slot, name: &str| matches!(slot, Slot::Variable(variable) if **variable == *name);
+    for name in uses.compared_with_numbers.union(&uses.asked_for_language) {
+        let patterns = || lookups.patterns.iter();
+        if patterns().any(|it| is(&it.subject, name)) || !patterns().any(|it| is(&it.object, name)) {
+            return Some(format!("takes ?{name} for a literal, but no triple gives it one"));
         }
     }
-    let are_mixed = (uses.has_booleans || boolean.is_some()) && (uses.has_zero_or_one || zero_or_one.is_some());
-    are_mixed.then(|| "meets both a boolean and a 0 or a 1, which Virtuoso takes for the same".to_owned())
+    let (mut has_boolean, mut has_zero_or_one) = (uses.has_booleans, uses.has_zero_or_one);
+    for pattern in &lookups.patterns {
+        let is_among = |names: &BTreeSet<String>| names.iter().any(|name| is(&pattern.object, name));
+        let (needs_number, needs_literal) = (is_among(&uses.compared_with_numbers), is_among(&uses.asked_for_language));
+        let mut doubtful = BTreeSet::new();
+        for object in objects(pattern, quads) {
+            let is_plain = match kind(object) {
+                Kind::Other => false,
+                Kind::WholeNumber => !uses.has_functions,
+                Kind::Boolean | Kind::BlankNode => !uses.has_functions && !needs_number,
+                Kind::Text => !needs_number && (object.is_literal() || !needs_literal),
+            };
+            doubtful.extend((!is_plain).then(|| object.to_string()));
+            let TermRef::Literal(literal) = object else { continue };
+            if literal.datatype() == xsd::STRING && typed_strings.contains(literal.value()) {
+                doubtful.insert(format!("{literal}^^xsd:string"));
+            }
+            has_boolean |= literal.datatype() == xsd::BOOLEAN;
+            has_zero_or_one |= literal.datatype() == xsd::INTEGER && matches!(literal.value(), "0" | "1");
+        }
+        if let Some(first) = doubtful.first() {
+            return Some(meets(first));
+        }
+    }
+    (has_boolean && has_zero_or_one)
+        .then(|| "meets a boolean and a 0 or a 1, which Virtuoso takes for the same".to_owned())
 }
 
 /// The store spells a boolean and a blank node its own way.

@@ -59,6 +59,7 @@ impl Value {
 }
 
 impl Store {
+    #[allow(deprecated, reason = "ring has no post-quantum key exchange, but it is what the operator already links")]
     pub fn new(url: &str) -> Result<Self, String> {
         let is_usable = |url: &http::Uri| matches!(url.scheme_str(), Some("http" | "https"));
         let url =

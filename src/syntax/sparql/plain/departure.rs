@@ -29,6 +29,13 @@ pub const OTHER: Departure = Departure::untried(
 
 pub const NO_TRIPLE_BEFORE: Departure = Departure::untried("", "put it after a triple, between the same braces");
 
+pub const IN_EXISTS: Departure = Departure::untried("", "keep to triples and GRAPH inside an EXISTS");
+
+pub const REPEATED_VALUE: Departure = Departure::untried("a value that its VALUES lists twice", "list it once");
+
+pub const STAR: Departure =
+    Departure::untried("a `*` in a path, and a variable that is tested twice", "test each variable once, with IN");
+
 pub const NO_TRIPLE: Departure =
     Departure::untried("braces that need no triple", "move what they hold to the braces around them");
 

@@ -3,7 +3,7 @@
 use super::departure::*;
 use super::variables::Variables;
 use super::{Departure, Reader};
-use crate::syntax::sparql::tokens::Token;
+use crate::syntax::sparql::tokens::{Kind, Token};
 
 /// What an expression asks of one of its variables.
 pub struct Need<'t> {
@@ -90,25 +90,29 @@ impl<'t> Reader<'t> {
             self.take("=")?;
             return self.string().map(|_| needs);
         }
-        let variable = self.variable()?;
-        if self.took("<") || self.took(">") {
-            self.take("=");
-            self.whole_number()?;
-            self.uses.compared_by_size.extend(variable.variable().map(str::to_owned));
-            return Some(vec![Need { variable, if_unbound: Some(&UNBOUND_ARGUMENT) }]);
-        }
+        let mut variables = vec![self.variable()?];
+        let is_by_size = self.took("<") || self.took(">");
         let is_unequal = self.took("!") || self.took("NOT");
-        let mut variables = vec![variable];
-        if self.took("IN") {
-            self.in_brackets(|reader| reader.list(Self::constant))?;
+        let constants = if is_by_size {
+            self.take("=");
+            vec![self.whole_number()?]
+        } else if self.took("IN") {
+            self.in_brackets(|reader| reader.list(Self::constant))?
         } else {
             self.take("=")?;
-            match self.variable() {
-                Some(other) => variables.push(other),
-                None => _ = self.constant()?,
-            }
+            variables.extend(self.variable());
+            if variables.len() > 1 { Vec::new() } else { vec![self.constant()?] }
+        };
+        let names = || variables.iter().filter_map(Token::variable);
+        self.restricted.extend(names());
+        if constants.iter().any(|constant| constant.kind == Kind::Number) {
+            self.uses.compared_with_numbers.extend(names().map(str::to_owned));
         }
-        let if_unbound = (is_negated || is_unequal).then_some(&UNBOUND_NEGATION);
+        let if_unbound = match (is_by_size, is_negated || is_unequal) {
+            (_, true) => Some(&UNBOUND_NEGATION),
+            (true, false) => Some(&UNBOUND_ARGUMENT),
+            (false, false) => None,
+        };
         Some(variables.into_iter().map(|variable| Need { variable, if_unbound }).collect())
     }
 
@@ -164,15 +168,18 @@ impl<'t> Reader<'t> {
         self.in_brackets(|reader| {
             let needs = reader.text()?;
             reader.take(",")?;
+            // Virtuoso finds the empty string in none.
+            reader.peek().filter(|token| !token.text.trim_matches(['"', '\'']).is_empty())?;
             reader.string().map(|_| needs)
         })
     }
 
     /// At STR or LANG.
     fn function_of_variable(&mut self) -> Option<Needs<'t>> {
-        self.take_if(|_| true);
-        self.uses.has_functions = true;
+        let is_language = self.take("STR").is_none() && self.took("LANG");
         let variable = self.in_brackets(Self::variable)?;
+        self.uses.has_functions = true;
+        self.uses.asked_for_language.extend(variable.variable().filter(|_| is_language).map(str::to_owned));
         Some(vec![Need { variable, if_unbound: Some(&UNBOUND_ARGUMENT) }])
     }
 

@@ -22,12 +22,14 @@ impl<'t> Reader<'t> {
             self.take(".");
         }
         self.check_needs(&known, filters.needs);
-        for (keyword, inner) in filters.exists {
-            self.check_shared(&known, &inner);
+        for (keyword, inner) in &filters.exists {
+            self.check_shared(&known, inner);
             if !known.needs_triple {
-                self.depart(&LONE_EXISTS, keyword);
+                self.depart(&LONE_EXISTS, *keyword);
             }
         }
+        // Virtuoso may join their own variables with namesakes further out.
+        filters.exists.into_iter().for_each(|(_, inner)| known.add_without_value(inner));
         if !known.needs_triple {
             self.depart(&NO_TRIPLE, open);
         }
@@ -38,6 +40,9 @@ impl<'t> Reader<'t> {
         let first = self.peek()?;
         if (self.is_at("OPTIONAL") || self.is_at("BIND")) && !known.needs_triple {
             self.depart(&NO_TRIPLE_BEFORE, first);
+        }
+        if self.is_in_exists && (first.kind == Kind::Word || first.text == "{") && !self.is_at("GRAPH") {
+            self.depart(&IN_EXISTS, first);
         }
         let more = if self.took("FILTER") {
             return self.filter(filters);
@@ -72,7 +77,11 @@ impl<'t> Reader<'t> {
     fn filter(&mut self, filters: &mut Filters<'t>) -> Option<()> {
         self.take("NOT");
         match self.take("EXISTS") {
-            Some(keyword) => filters.exists.push((keyword, self.group()?)),
+            Some(keyword) => {
+                let was_in_exists = std::mem::replace(&mut self.is_in_exists, true);
+                filters.exists.push((keyword, self.group()?));
+                self.is_in_exists = was_in_exists;
+            }
             None => filters.needs.extend(self.test(false)?.needs),
         }
         Some(())
@@ -90,9 +99,13 @@ impl<'t> Reader<'t> {
     fn values(&mut self) -> Option<Variables<'t>> {
         let variable = self.variable()?;
         self.take("{")?;
-        self.constant()?;
+        self.restricted.extend(variable.variable());
+        let mut listed = std::collections::BTreeSet::from([self.constant()?.text]);
         while !self.took("}") {
-            self.constant()?;
+            let value = self.constant()?;
+            if !listed.insert(value.text) {
+                self.depart(&REPEATED_VALUE, value);
+            }
         }
         Some(Variables::one(variable, true))
     }
@@ -152,7 +165,7 @@ impl<'t> Reader<'t> {
         is_boolean.then(|| self.rest = rest)
     }
 
-    /// Virtuoso follows a `*` or a `+` only from a resource that it has found.
+    /// Virtuoso follows a `*` only from a resource that it has found.
     fn path(&mut self, starts_at_iri: bool) -> Option<()> {
         self.step()?;
         while self.took("/") {
@@ -160,7 +173,7 @@ impl<'t> Reader<'t> {
             self.step()?;
             let goes_on = self.rest.get(1).is_some_and(|token| token.text == "/");
             if starts_at_iri && !is_inverse && goes_on {
-                self.take_if(|token| matches!(token.text, "*" | "+"));
+                self.star = self.take("*").or(self.star);
             }
         }
         Some(())

@@ -8,6 +8,7 @@ mod expressions;
 mod groups;
 mod variables;
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 pub use departure::Departure;
@@ -18,8 +19,10 @@ use super::tokens::{Kind, Token};
 /// What a plain query does with values, which decides the data that it is plain for.
 #[derive(Debug, Default, PartialEq)]
 pub struct Uses {
-    /// The variables that it compares with `<` or `>`.
-    pub compared_by_size: Vec<String>,
+    /// The variables that it compares with a number.
+    pub compared_with_numbers: BTreeSet<String>,
+    /// Those whose language it asks for.
+    pub asked_for_language: BTreeSet<String>,
     /// It takes the text or the language of a value.
     pub has_functions: bool,
     pub has_booleans: bool,
@@ -31,7 +34,7 @@ pub type Found = (&'static Departure, Range<usize>);
 
 /// Of several departures, gives the first whose effect is known, or else the first.
 pub fn check(tokens: &[Token]) -> Result<Uses, Found> {
-    let mut reader = Reader { rest: tokens, uses: Uses::default(), found: Vec::new() };
+    let mut reader = Reader { rest: tokens, ..Reader::default() };
     if reader.query().is_none() {
         reader.found.push((&OTHER, reader.rest.first().or(tokens.last()).map(Token::span).unwrap_or_default()));
     }
@@ -40,11 +43,17 @@ pub fn check(tokens: &[Token]) -> Result<Uses, Found> {
 }
 
 /// A method that gives `None` has stopped before a token that is not plain there.
+#[derive(Default)]
 struct Reader<'t> {
     rest: &'t [Token<'t>],
     uses: Uses,
     /// Departures after which it can read on.
     found: Vec<Found>,
+    is_in_exists: bool,
+    /// The `*` of a path.
+    star: Option<Token<'t>>,
+    /// The variables that a comparison or a VALUES restricts, each time that one does.
+    restricted: Vec<&'t str>,
 }
 
 impl<'t> Reader<'t> {
@@ -132,6 +141,9 @@ impl<'t> Reader<'t> {
         if self.took("LIMIT") {
             self.take_if(|token| token.text.parse::<u32>().is_ok_and(|limit| limit > 0))?;
         }
+        // Virtuoso fails on such a path if it can tell that the restrictions leave no row.
+        let is_restricted_twice = BTreeSet::from_iter(&self.restricted).len() < self.restricted.len();
+        self.star.filter(|_| is_restricted_twice).into_iter().for_each(|star| self.depart(&STAR, star));
         self.rest.is_empty().then_some(())
     }
 

@@ -28,6 +28,12 @@ impl<'t> Variables<'t> {
         self.by_name.get(name(variable)).map(|(_, has_value)| *has_value)
     }
 
+    pub fn add_without_value(&mut self, more: Self) {
+        for (name, (token, _)) in more.by_name {
+            self.by_name.entry(name).or_insert((token, false));
+        }
+    }
+
     pub fn either(mut self, mut other: Self) -> Self {
         for (name, (_, has_value)) in &mut self.by_name {
             *has_value &= other.by_name.remove(name).is_some_and(|(_, has_value)| has_value);
@@ -46,9 +52,7 @@ impl<'t> Reader<'t> {
 
     pub(super) fn join_optional(&mut self, known: &mut Variables<'t>, optional: Variables<'t>) {
         self.check_shared(known, &optional);
-        for (name, (token, _)) in optional.by_name {
-            known.by_name.entry(name).or_insert((token, false));
-        }
+        known.add_without_value(optional);
     }
 
     /// Virtuoso joins as SQL does, where a missing value equals nothing.

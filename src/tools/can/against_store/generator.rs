@@ -51,7 +51,10 @@ impl Generator {
             let (predicate, objects) = if this.below(5) < 2 { link } else { this.pick(PROPERTIES) };
             format!("{subject} {predicate} {} .", this.pick(objects))
         };
-        GRAPHS.iter().map(|graph| format!("{graph} {{ {} }}", (0..25).map(|_| triple(self)).collect::<String>())).collect()
+        GRAPHS
+            .iter()
+            .map(|graph| format!("{graph} {{ {} }}", (0..25).map(|_| triple(self)).collect::<String>()))
+            .collect()
     }
 
     /// With its parameters.
@@ -124,7 +127,9 @@ impl Generator {
             5 => format!("BIND({} AS {})", self.value(2), self.new_variable(STRINGS)),
             6 => {
                 let (variable, constants) = self.variable();
-                format!("VALUES {variable} {{ {} }}", self.several(3, " ", |this| this.pick(constants).to_owned()))
+                let listed: Vec<_> =
+                    constants.iter().copied().cycle().skip(self.below(5)).take(1 + self.below(3)).collect();
+                format!("VALUES {variable} {{ {} }}", listed.join(" "))
             }
             7 | 8 => format!("OPTIONAL {}", self.group(depth - 1)),
             9 | 10 => format!("GRAPH {} {}", self.pick(GRAPHS), self.group(depth - 1)),
@@ -169,7 +174,11 @@ impl Generator {
             3..6 => format!("COALESCE({variable}, {})", self.value(depth - 1)),
             6 => format!("IF({}, {}, {})", self.condition(1), self.value(depth - 1), self.value(depth - 1)),
             7 => format!("CONCAT(STR({variable}), '-y')"),
-            _ => format!("{}(STR({variable}), {})", self.pick(&["STRAFTER", "STRBEFORE"]), self.pick(&["'test/'", "'Y'"])),
+            _ => format!(
+                "{}(STR({variable}), {})",
+                self.pick(&["STRAFTER", "STRBEFORE"]),
+                self.pick(&["'test/'", "'Y'"])
+            ),
         }
     }
 }

@@ -23,7 +23,8 @@ fn replace_data(graphs: &[String]) -> Data {
     let clear: String = GRAPHS.iter().map(|graph| format!("DROP SILENT GRAPH {graph} ; ")).collect();
     let update = format!("query={PROLOGUE} {clear} INSERT DATA {{ GRAPH {} }}", graphs.join(" GRAPH "));
     let mut curl = Command::new("curl");
-    let sent = curl.args(["--silent", "--noproxy", "*", "--fail-with-body", "--data-urlencode", &update, &url()]).output();
+    let sent =
+        curl.args(["--silent", "--noproxy", "*", "--fail-with-body", "--data-urlencode", &update, &url()]).output();
     assert!(sent.as_ref().unwrap().status.success(), "{sent:?}");
     Data::read(&format!("{PROLOGUE} {}", graphs.concat()), &Prefixes::default()).unwrap()
 }
@@ -48,7 +49,9 @@ fn virtuoso_gives_the_same_members_wherever_we_have_no_doubt() {
             let (query, parameters) = generator.query();
             let members = Members::Query { queries: [query.clone()].into(), parameters: parameters.clone() };
             let acl = Acl { groups: vec![Group::new("group".into(), members, Vec::new())], ..Acl::default() };
-            let Some(ours) = session::on_data(&acl, SESSION, &data).ok().filter(|it| it.doubts.is_empty()) else { continue };
+            let Some(ours) = session::on_data(&acl, SESSION, &data).ok().filter(|it| it.doubts.is_empty()) else {
+                continue;
+            };
             sure += 1;
             with_members += usize::from(!ours.groups.is_empty());
             let theirs = session::on_store(&acl, SESSION, &Store::new(&url()).unwrap());
@@ -56,7 +59,8 @@ fn virtuoso_gives_the_same_members_wherever_we_have_no_doubt() {
             let (ours, theirs) = (Ok(outcome(&ours, is_ordered)), theirs.map(|it| outcome(&it, is_ordered)));
             if ours != theirs {
                 let query = query.replace(PROLOGUE, "");
-                differences.insert((query.len(), format!("seed {seed}, {parameters:?}:{query}\n  {ours:?}\n  {theirs:?}")));
+                differences
+                    .insert((query.len(), format!("seed {seed}, {parameters:?}:{query}\n  {ours:?}\n  {theirs:?}")));
             }
         }
     }
