@@ -3,6 +3,9 @@
 //! Nobody can, if no pattern of the group's queries matches a triple that they may insert or delete. That holds for any
 //! data, so types are not looked at: any resource, a session too, may have the type that an asset asks for.
 
+#[cfg(test)]
+mod properties;
+
 use std::collections::VecDeque;
 
 use indexmap::IndexMap;
