@@ -69,6 +69,7 @@ spec:
                       - public-write
                       - query-always-matches
                       - query-without-session
+                      - reachable-graph
                       - read-covers-graph
                       - several-queries
                       - shared-graph
@@ -77,6 +78,7 @@ spec:
                       - uncreatable-class
                       - unjoined-pattern
                       - untyped-session
+                      - unusual-query
                       - virtuoso-prefix
                       - virtuoso-syntax
                       - write-without-assets
@@ -100,21 +102,26 @@ spec:
                     description: Only these groups, and requests with these scopes, have this access. With neither, nobody has.
                     properties:
                       access:
-                        description: Read or Write.
+                        description: "Read or Write, of a graph or a class. Or Join: changing who is in a group, or their parameter values, by writing."
                         enum:
                           - Read
                           - Write
+                          - Join
                         type: string
                       class:
                         description: "It is about this class, wherever that may be stored. The policy's prefixes may be used."
                         nullable: true
                         type: string
                       graph:
-                        description: The IRI of the graph that it is about. Give one of graph, graphPrefix and class.
+                        description: The IRI of the graph that it is about. For Read and Write, give one of graph, graphPrefix and class.
                         nullable: true
                         type: string
                       graphPrefix:
                         description: It is about every graph whose IRI starts with this.
+                        nullable: true
+                        type: string
+                      group:
+                        description: For Join, the name of the group that it is about.
                         nullable: true
                         type: string
                       groups:
@@ -131,8 +138,10 @@ spec:
                       - access
                     type: object
                     x-kubernetes-validations:
-                      - rule: "[has(self.graph), has(self.graphPrefix), has(self.class)].exists_one(given, given)"
-                        message: needs exactly one of graph, graphPrefix and class
+                      - rule: "[has(self.graph), has(self.graphPrefix), has(self.class), has(self.group)].exists_one(given, given)"
+                        message: needs exactly one of graph, graphPrefix and class, or for Join a group
+                      - rule: "(self.access == 'Join') == has(self.group)"
+                        message: group goes with Join, and Join with group
                   maxItems: 100
                   type: array
                 policy:

@@ -26,7 +26,7 @@ jobs:
         uses: actions/cache@v4
         with:
           path: ~/.cargo/bin/odrl-operator
-          key: odrl-operator-0.2.0
+          key: odrl-operator-0.3.0
       - name: Install
         if: steps.cache.outputs.cache-hit != 'true'
         env:

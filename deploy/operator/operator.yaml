@@ -8,7 +8,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
 ---
 # The operator fills this in. Made here, it needs no right to create Secrets.
 apiVersion: v1
@@ -19,7 +19,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
 type: Opaque
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -29,7 +29,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
 rules:
   - apiGroups: [odrl-operator.dev]
     resources: [odrlpolicies]
@@ -58,7 +58,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
 rules:
   - apiGroups: [admissionregistration.k8s.io]
     resources: [validatingwebhookconfigurations]
@@ -72,7 +72,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
     rbac.authorization.k8s.io/aggregate-to-edit: "true"
 rules:
   - apiGroups: [odrl-operator.dev]
@@ -86,7 +86,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
     rbac.authorization.k8s.io/aggregate-to-view: "true"
 rules:
   - apiGroups: [odrl-operator.dev]
@@ -100,7 +100,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
 roleRef:
   apiGroup: rbac.authorization.k8s.io
   kind: ClusterRole
@@ -117,7 +117,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
 roleRef:
   apiGroup: rbac.authorization.k8s.io
   kind: ClusterRole
@@ -135,7 +135,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
 rules:
   - apiGroups: [coordination.k8s.io]
     resources: [leases]
@@ -157,7 +157,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
 roleRef:
   apiGroup: rbac.authorization.k8s.io
   kind: Role
@@ -175,7 +175,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
     app.kubernetes.io/component: metrics
 spec:
   selector:
@@ -194,7 +194,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
 spec:
   selector:
     app.kubernetes.io/name: odrl-operator
@@ -212,7 +212,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
 spec:
   replicas: 1
   selector:
@@ -224,7 +224,7 @@ spec:
       labels:
         app.kubernetes.io/instance: odrl-operator
         app.kubernetes.io/name: odrl-operator
-        app.kubernetes.io/version: 0.2.0
+        app.kubernetes.io/version: 0.3.0
     spec:
       serviceAccountName: odrl-operator
       securityContext:
@@ -233,7 +233,7 @@ spec:
           type: RuntimeDefault
       containers:
         - name: operator
-          image: "odrl-operator:0.2.0"
+          image: "odrl-operator:0.3.0"
           imagePullPolicy: IfNotPresent
           args:
             - run
@@ -295,7 +295,7 @@ metadata:
   labels:
     app.kubernetes.io/name: odrl-operator
     app.kubernetes.io/instance: "odrl-operator"
-    app.kubernetes.io/version: "0.2.0"
+    app.kubernetes.io/version: "0.3.0"
 webhooks:
   - name: policies.odrl-operator.dev
     admissionReviewVersions: [v1]
