@@ -94,9 +94,7 @@ fn changes_of_membership_tell_what_is_at_stake_and_of_cached_groups() {
 
 #[test]
 fn a_write_that_lands_elsewhere_is_a_difference() {
-    let moved = |to, from| {
-        format!("unknown write-order: a write by staff that fits both graphs now goes to {to}, not {from} [Loan]")
-    };
+    let moved = |to, from| format!("unknown write-order: some writes by staff now go to {to}, not {from} [Loan]");
     assert_eq!(changes(&with_archive(9), &with_archive(1)), [moved("archive", "graphs/loans")]);
     assert_eq!(changes(&with_archive(9), &with_archive(8)), [""; 0]);
     assert_eq!(changes(&clean(), &with_archive(1))[1..], [moved("archive", "graphs/loans")]);
@@ -123,7 +121,7 @@ fn writes_are_followed_by_predicate_and_by_group() {
     assert_eq!(kinds(&[("p", "a in")], &[("p", "in a")]), ["write-order"]);
     assert_eq!(kinds(&[("p", "a"), ("q", "b")], &[("q", "b"), ("p", "a")]), ["write-order"]);
     assert_eq!(kinds(&[("p", "a"), ("q", "a1")], &[("q", "a1"), ("p", "a")]), [""; 0]);
-    assert_eq!(kinds(&[("p", "a"), ("q", "quiet")], &[("p", "quiet"), ("q", "a")]), ["graph-options"; 2]);
+    assert_eq!(kinds(&[("p", "a"), ("q", "quiet")], &[("p", "quiet"), ("q", "a")]), ["graph-options"]);
 }
 
 #[test]
@@ -214,8 +212,8 @@ fn a_write_falls_to_the_next_graph_when_a_group_a_class_or_a_read_is_lost() {
     let query = r#""first" :query "SELECT * { GRAPH <urn:s> { <SESSION_ID> ?p ?o } }") (supply"#;
     for (old, new, cause) in [
         (config, config.replace(r#""first") (supply"#, query), "who is no longer in first"),
-        (&apart, apart.replace("(read write) :to a", "(read) :to a"), "with a type of each graph"),
-        (&apart, apart.replace("(read write) :to a", "(write) :to a"), "no longer read one of its types"),
+        (&apart, apart.replace("(read write) :to a", "(read) :to a"), "both a http://T and a http://U"),
+        (&apart, apart.replace("(read write) :to a", "(write) :to a"), "no longer read that a resource is a http://T"),
     ] {
         let found = changes(old, &new);
         assert!(found[0].starts_with("unknown write-order") && found[0].contains(cause), "{found:?}");
@@ -227,11 +225,13 @@ fn a_group_that_can_now_be_joined_by_writing_is_reported_once() {
     let with_notes = ZOO.to_owned()
         + r#"(define-graph notes ("http://g/notes") ("zoo:Note")) (grant (read write) :to notes :for "public")"#;
     let unguarded = with_notes.replace("GRAPH <urn:sessions>", "");
-    let joinings =
-        |old: &str, new: &str| changes(old, new).iter().filter(|it| it.starts_with("unknown joining: public")).count();
+    let joinings = |old: &str, new: &str| {
+        changes(old, new).iter().filter(|it| it.starts_with("unknown joining: keeper and public")).count()
+    };
     assert_eq!([joinings(ZOO, &with_notes), joinings(&with_notes, &unguarded)], [0, 1]);
     assert_eq!(joinings(&unguarded, &unguarded.replace("zoo:Note", "zoo:Memo")), 0);
-    assert!(call(&["explain", "-"], unguarded).out.contains("Others may be able to join"));
+    assert!(call(&["explain", "-"], with_notes).out.contains("keeper (closed)"));
+    assert!(call(&["explain", "-"], unguarded).out.contains("keeper (open)"));
 }
 
 #[test]

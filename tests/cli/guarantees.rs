@@ -5,7 +5,7 @@ const ONLY_STAFF_READ: &str = "{ access: Read, class: 'ex:Loan', groups: [staff]
 fn guaranteed(added: &str, guarantee: &str) -> String {
     let guest = "ex:guest vcard:fn 'guest' ; ext:definedBy 'SELECT ?id { <SESSION_ID> <urn:id> ?id }' .";
     let guest = if added.contains("ex:guest") { guest } else { "" };
-    let allowed = "[prefix-without-separator, shared-graph, write-without-read, read-covers-graph, joinable-group]";
+    let allowed = "[prefix-without-separator, reachable-graph, shared-graph, write-without-read, read-covers-graph, joinable-group]";
     manifest(
         "a",
         &format!("{}{guest}\n{added}", clean()),
@@ -84,7 +84,7 @@ fn a_guarantee_with_a_slip_does_not_pass_in_silence() {
 }
 
 #[test]
-fn a_trusted_group_warns_if_others_can_write_what_decides_its_query() {
+fn a_trusted_group_warns_if_others_can_write_what_any_of_its_patterns_matches() {
     let (open, listed) = ("", "; sh:property [ sh:path ex:text ]");
     for (asset, query, is_joinable) in [
         (open, "<SESSION_ID> <urn:role> 1", true),
@@ -94,7 +94,12 @@ fn a_trusted_group_warns_if_others_can_write_what_decides_its_query() {
         (open, "<SESSION_ID> <urn:account> ?a GRAPH <urn:accounts> { ?a <urn:role> 1 }", true),
         (open, "GRAPH ?any { <SESSION_ID> <urn:role> 1 }", true),
         (open, "GRAPH <urn:sessions> { <SESSION_ID> <urn:account> ?a } ?a <urn:role> 1", true),
-        (open, "GRAPH <urn:sessions> { <SESSION_ID> <urn:role> 1 ; <urn:of> ?a } ?a <urn:name> ?n", false),
+        (open, "GRAPH <urn:sessions> { <SESSION_ID> <urn:role> 1 ; <urn:of> ?a } ?a <urn:name> ?n", true),
+        (open, "GRAPH <urn:s> { <SESSION_ID> <urn:of> ?a } FILTER NOT EXISTS { ?a <urn:banned> 1 }", true),
+        (open, "GRAPH <urn:s> { <SESSION_ID> <urn:of>/<urn:in>*/<urn:id> ?a MINUS { ?a ?p 1 } }", false),
+        (open, "GRAPH <urn:s> { <SESSION_ID> <urn:of> ?a FILTER(<urn:function>(?a)) }", true),
+        (listed, "<SESSION_ID> <urn:of>/(<urn:in>|<http://library.example/text>) ?a", true),
+        (listed, "<SESSION_ID> !<urn:of> ?a", true),
         (open, "{ GRAPH <urn:sessions> { <SESSION_ID> <urn:role> 1 } } UNION { <SESSION_ID> <urn:key> ?k }", true),
     ] {
         let added =
@@ -104,7 +109,55 @@ fn a_trusted_group_warns_if_others_can_write_what_decides_its_query() {
             .replace(", joinable-group", "");
         let found = diagnostics(&policy)
             .iter()
-            .any(|it| it["message"].as_str().unwrap().contains(r#"trusts "boss", which "guest""#));
+            .any(|it| it["message"].as_str().unwrap().contains(r#"trusts "boss", which may be changed by "guest""#));
         assert_eq!(found, is_joinable, "{query}");
     }
+}
+
+/// `boss` is confined to a graph of `hr`, whose own query is `of_hr`.
+fn with_hr(of_hr: &str, parameters: &str, guarantee: &str) -> String {
+    let policy = clean() + &format!(
+        "ex:rule odrl:assignee [ vcard:fn 'boss' ; ext:definedBy 'SELECT * {{ GRAPH <urn:roles> {{ <SESSION_ID> <urn:role> 2 }} }}' ] .
+        ex:hr vcard:fn 'hr' ; ext:definedBy \"SELECT ?id {{ {of_hr} }}\" {parameters} .
+        ex:policy odrl:permission [ odrl:assignee ex:hr ; odrl:action odrl:read, odrl:modify ; odrl:target ex:roles ] .
+        ex:roles vcard:fn 'roles' ; ext:graphPrefix <urn:roles> . [] odrl:partOf ex:roles ; sh:targetClass ex:Role ."
+    );
+    manifest("a", &policy, &format!("  guarantees: [{guarantee}]\n  allowWarnings: [prefix-without-separator]\n"))
+}
+
+#[test]
+fn a_guarantee_about_joining_counts_whoever_can_join_a_group_that_it_allows() {
+    let (open, confined) = ("<SESSION_ID> <urn:id> ?id", "GRAPH <urn:ids> { <SESSION_ID> <urn:id> ?id }");
+    let only_hr = "{ access: Join, group: boss, groups: [hr] }";
+    assert_eq!(codes(with_hr(confined, "", only_hr)), [""; 0]);
+    for (of_hr, guarantee, writer, pattern) in [
+        (confined, "{ access: Join, group: boss }", r#""hr" writing to "roles""#, "<urn:role>"),
+        (open, only_hr, r#""staff" writing to "loans" by way of "hr""#, "<urn:id>"),
+    ] {
+        let found = diagnostics(with_hr(of_hr, "", guarantee));
+        let [only] = found.as_slice() else { panic!("{found:#?}") };
+        assert_eq!(only["code"], "broken-guarantee");
+        assert!(
+            only["effect"].as_str().unwrap().contains(writer) && only["source"].as_str().unwrap().contains(pattern),
+            "{only}"
+        );
+    }
+    for (guarantee, code) in [
+        ("{ access: Join, group: bos }", "idle-guarantee"),
+        ("{ access: Join, groups: [boss] }", "invalid-setting"),
+        ("{ access: Read, class: 'ex:Loan', group: boss, groups: [staff, boss] }", "invalid-setting"),
+    ] {
+        assert_eq!(codes(with_hr(confined, "", guarantee))[0], code, "{guarantee}");
+    }
+}
+
+#[test]
+fn an_open_group_with_a_free_value_opens_every_other() {
+    let is_broken = |of_hr| {
+        let policy = with_hr(of_hr, "; ext:queryParameters 'id'", "{ access: Join, group: boss }");
+        codes(policy.replace("graphPrefix <urn:roles>", "graphPrefix <urn:files/>")) == ["broken-guarantee"]
+    };
+    assert!(is_broken("<SESSION_ID> <urn:id> ?id"));
+    assert!(!is_broken("<SESSION_ID> <urn:id> ?id VALUES ?id { 'a' 'b' }"));
+    assert!(!is_broken("GRAPH <urn:ids> { <SESSION_ID> <urn:id> ?id }"));
 }

@@ -46,7 +46,7 @@ fn shared_graph_follows_tenants_and_collections_that_are_only_written() {
         (graph("a", "t/", one, "read", "tenant") + &graph("b", "t/", other, "read", "staff"), false),
         (graph("a", "t", one, "read", "staff") + &graph("b", "t", other, "write", "vet"), true),
         (graph("a", "t", "(_)", "read", "staff") + &graph("b", "t", other, "write", "vet"), false),
-        (graph("a", "t", one, "read", "staff") + &graph("b", "t", other, "write", "staff"), false),
+        (graph("a", "t", one, "read", "staff") + &graph("b", "t", other, "write", "staff"), true),
     ] {
         assert_eq!(warns("shared-graph", &forms), expected, "{forms}");
     }

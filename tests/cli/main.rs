@@ -7,6 +7,7 @@ mod call;
 mod tutorial;
 
 mod can;
+mod can_store;
 mod check;
 mod check_application;
 mod check_workloads;
@@ -22,6 +23,7 @@ mod limits;
 mod lint;
 mod manifest;
 mod manual;
+mod members;
 mod outputs;
 mod policy_lisp;
 mod policy_shapes;

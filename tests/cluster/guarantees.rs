@@ -32,4 +32,6 @@ fn the_webhook_refuses_a_guarantee_that_the_stored_policy_breaks_and_the_schema_
     apply(only(&["staff"])).unwrap();
     assert!(apply(only(&[])).unwrap_err().contains("breaks spec.guarantees[0]"));
     assert!(apply(json!([{ "access": "Read" }])).unwrap_err().contains("needs exactly one of graph"));
+    assert!(apply(json!([{ "access": "Read", "group": "staff" }])).unwrap_err().contains("group goes with Join"));
+    apply(json!([{ "access": "Join", "group": "staff", "groups": ["staff"] }])).unwrap();
 }

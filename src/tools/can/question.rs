@@ -204,10 +204,14 @@ fn unfit_value<'h>(used: impl Iterator<Item = &'h Held<'h>>) -> Result<Option<St
         if value.contains('>') {
             return Err(format!("{} has a `>`, and the server may then use any graph", what()));
         }
-        if let Some(unfit) = value.chars().find(|it| *it <= ' ' || "<\"{}|^`\\".contains(*it)) {
+        if let Some(unfit) = value.chars().find(|it| is_unfit_for_iri(*it)) {
             let unfit = if unfit == ' ' { "a space".to_owned() } else { format!("{unfit:?}") };
             failure.get_or_insert_with(|| format!("{} has {unfit}, which no graph's IRI can hold", what()));
         }
     }
     Ok(failure)
+}
+
+pub fn is_unfit_for_iri(character: char) -> bool {
+    character <= ' ' || "<\"{}|^`\\".contains(character)
 }

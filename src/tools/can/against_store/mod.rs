@@ -7,7 +7,8 @@ use std::process::Command;
 
 use generator::{GRAPHS, Generator, PROLOGUE};
 
-use super::{Caller, Data, Store, session};
+use super::{Caller, Data, Store, question, session};
+use crate::access::request::Triple;
 use crate::model::{Acl, Group, Members};
 use crate::syntax::rdf::Prefixes;
 
@@ -68,4 +69,27 @@ fn virtuoso_gives_the_same_members_wherever_we_have_no_doubt() {
     let shortest: Vec<_> = differences.iter().take(20).map(|(_, difference)| difference.as_str()).collect();
     assert!(shortest.is_empty(), "{}", shortest.join("\n"));
     assert!(with_members > 1000, "the generator has stopped giving plain queries that match");
+}
+
+#[test]
+#[ignore = "needs Virtuoso"]
+fn the_store_gives_the_types_and_the_triples_that_a_request_is_about() {
+    let on_file = replace_data(&[
+        "e:one { e:a a e:Note ; e:text 'x', 'é'@fr . e:b a e:Tag } ".into(),
+        "e:two { e:a a e:Memo }".into(),
+    ]);
+    let iri = |name| format!("http://e.test/{name}");
+    let triple = Triple { subject: iri("a"), predicate: iri("text"), object: Some(iri("b")) };
+    let quads = Store::new(&url()).unwrap().quads_about(&[triple], true).unwrap();
+    assert_eq!(Data::new(quads, Prefixes::default()).quads, on_file.quads);
+}
+
+#[test]
+#[ignore = "needs Virtuoso"]
+fn a_value_fails_a_request_exactly_if_the_store_refuses_it_in_an_iri() {
+    let store = Store::new(&url()).unwrap();
+    for character in ('\t'..='~').filter(|it| *it != '>').chain(['é']) {
+        let answer = store.select(&format!("SELECT ?s FROM <http://e.test/a{character}b> {{ ?s ?p ?o }}"), &["s"]);
+        assert_eq!(answer.is_err(), question::is_unfit_for_iri(character), "{character:?}: {answer:?}");
+    }
 }
