@@ -86,10 +86,8 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         }
     }
 
-    let Judgement { findings: mut of_workloads, unfinished } = bundle.judge(&args.allow.codes);
-    if let Some(excess) = unfinished {
-        files::say(&format!("note: {excess}"));
-    }
+    let Judgement { findings: mut of_workloads, notes } = bundle.judge(&args.allow.codes);
+    notes.iter().for_each(|note| files::say(&format!("note: {note}")));
     if let Some(file) = kustomization.filter(|_| !of_workloads.is_empty()) {
         files::say(&format!(
             "note: workloads are not checked, since {file} may change them. Pipe `kustomize build` in."

@@ -7,7 +7,8 @@ const OLD: &str = "{ name: old, configMap: { name: old } }";
 const AT_CONFIG: &str = "{ name: ours, mountPath: /config }";
 
 fn pod(text: &str) -> Layout {
-    let (mut documents, error) = yaml::documents(&Source::new("", text), &mut yaml::Size::default());
+    let (mut documents, error) =
+        yaml::documents(&Source::new("", text), yaml::Dialect::Kubectl, &mut yaml::Size::default());
     assert_eq!(error, None, "{text}");
     Layout::new(&serde_json::from_value(documents.remove(0)).unwrap())
 }

@@ -197,7 +197,7 @@ mod tests {
         #[test]
         fn each_letter_of_a_policy_leads_back_to_the_file(value in fragments(FRAGMENTS)) {
             let file = Source::new("", format!("policy: {value}"));
-            let (documents, _) = yaml::documents(&file, &mut Size::default());
+            let (documents, _) = yaml::documents(&file, yaml::Dialect::Kubectl, &mut Size::default());
             let policy = documents.first().and_then(|document| document.get("policy")?.as_str());
             if let (Ok(fields), Some(policy)) = (scan(&file), policy) {
                 let source = fields[0].source_of("policy", policy.to_owned());

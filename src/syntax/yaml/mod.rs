@@ -3,11 +3,12 @@
 //! `serde_yaml` reads the values, since it has kubectl's grammar. It gives no positions and no bounds, so a second parser does.
 
 mod fields;
+mod kubectl;
 mod read;
 mod size;
 
 pub use fields::{Fields, scan};
-pub use read::{documents, not_yaml};
+pub use read::{Dialect, documents, not_yaml};
 use serde_json::Value;
 pub use size::{Size, too_large};
 
@@ -86,7 +87,7 @@ mod tests {
         #[test]
         fn any_text_reads_back(first in awkward_text(), second in awkward_text()) {
             let value = json!({ "a": { "block": format!("{first}\n{second}"), "list": [first, { &second: second }] }, "b": 1 });
-            prop_assert_eq!(documents(&Source::new("", write(&value)), &mut Size::default()), (vec![value], None));
+            prop_assert_eq!(documents(&Source::new("", write(&value)), Dialect::Kubectl, &mut Size::default()), (vec![value], None));
         }
     }
 

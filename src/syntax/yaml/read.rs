@@ -7,10 +7,17 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, EnumAccess, IgnoredAny, MapAccess, SeqAccess, VariantAccess, Visitor};
 use serde_json::{Map, Value};
 
-use super::{Size, too_large};
+use super::{Size, kubectl, too_large};
 use crate::diagnostic::{Code, Diagnostic, Source, Span, text};
 
 const MERGE_KEY: &str = "<<";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialect {
+    /// YAML 1.2, as in a test file or a Compose file.
+    Standard,
+    Kubectl,
+}
 
 pub fn not_yaml(span: &Span, cause: &str) -> Diagnostic {
     let help = "mend the syntax here; look for tabs, odd spaces and uneven indentation";
@@ -18,9 +25,9 @@ pub fn not_yaml(span: &Span, cause: &str) -> Diagnostic {
 }
 
 /// The documents before the first error, and that error. Adds what it builds to `size`.
-pub fn documents(source: &Source, size: &mut Size) -> (Vec<Value>, Option<Diagnostic>) {
+pub fn documents(source: &Source, dialect: Dialect, size: &mut Size) -> (Vec<Value>, Option<Diagnostic>) {
     let text = source.text();
-    let mut builder = Builder { text, size };
+    let mut builder = Builder { text, dialect, size };
     let mut documents = Vec::new();
     for document in serde_yaml::Deserializer::from_str(text) {
         match builder.deserialize(document) {
@@ -39,6 +46,7 @@ pub fn documents(source: &Source, size: &mut Size) -> (Vec<Value>, Option<Diagno
 
 struct Builder<'a> {
     text: &'a str,
+    dialect: Dialect,
     size: &'a mut Size,
 }
 
@@ -48,17 +56,20 @@ impl Builder<'_> {
         if self.size.is_too_large_for(self.text) { Err(E::custom("too large")) } else { Ok(()) }
     }
 
-    /// The mapping's own fields win, then those of the earlier source.
+    /// Of several sources, the earlier wins. For kubectl they win over the fields before them too.
     fn merge<E: de::Error>(&mut self, fields: &mut Map<String, Value>, sources: Value) -> Result<(), E> {
+        let mut merged = Map::new();
         for source in if let Value::Array(sources) = sources { sources } else { vec![sources] } {
             let Value::Object(source) = source else {
                 return Err(E::custom("expected a mapping or list of mappings for merging"));
             };
             for (name, value) in source {
                 self.grow(Size::node(name.len()))?;
-                fields.entry(name).or_insert(value);
+                merged.entry(name).or_insert(value);
             }
         }
+        merged.retain(|name, _| self.dialect == Dialect::Kubectl || !fields.contains_key(name));
+        fields.extend(merged);
         Ok(())
     }
 }
@@ -108,6 +119,11 @@ impl<'de> Visitor<'de> for &mut Builder<'_> {
         Ok(value.into())
     }
 
+    fn visit_borrowed_str<E: de::Error>(self, value: &'de str) -> Result<Value, E> {
+        let may_be_other = self.dialect == Dialect::Kubectl && value.len() < 100 && kubectl::is_plain(value, self.text);
+        may_be_other.then(|| kubectl::value_of(value)).flatten().map_or_else(|| self.visit_str(value), Ok)
+    }
+
     /// A tagged value, whose tag is dropped.
     fn visit_enum<A: EnumAccess<'de>>(self, tagged: A) -> Result<Value, A::Error> {
         tagged.variant::<IgnoredAny>()?.1.newtype_variant_seed(self)
@@ -118,21 +134,21 @@ impl<'de> Visitor<'de> for &mut Builder<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Value, A::Error> {
-        let mut fields = Map::new();
+        let (mut fields, mut written) = (Map::new(), std::collections::HashSet::new());
         while let Some(key) = entries.next_key_seed(&mut *self)? {
             let name = match key {
                 Value::String(name) => name,
                 // Spelt out, keys within keys would double their escapes at each level.
-                Value::Array(_) | Value::Object(_) => format!("(key {})", fields.len() + 1),
+                Value::Array(_) | Value::Object(_) => format!("(key {})", written.len() + 1),
                 scalar => scalar.to_string(),
             };
-            if fields.contains_key(&name) {
+            if !written.insert(name.clone()) {
                 return Err(de::Error::custom(format!("duplicate entry with key {}", text::quoted(&name))));
             }
-            fields.insert(name, entries.next_value_seed(&mut *self)?);
-        }
-        if let Some(sources) = fields.shift_remove(MERGE_KEY) {
-            self.merge(&mut fields, sources)?;
+            match entries.next_value_seed(&mut *self)? {
+                sources if name == MERGE_KEY => self.merge(&mut fields, sources)?,
+                value => _ = fields.insert(name, value),
+            }
         }
         Ok(Value::Object(fields))
     }
@@ -147,8 +163,38 @@ mod tests {
     #[test]
     fn merges_tags_and_odd_keys_are_read() {
         let text = "a: &a {x: 1, y: 1}\nb: &b {<<: *a, x: 2}\nc: {<<: [*b, {y: 3, z: !t 3}], 1.5: ~, [k]: !t [v]}";
-        let (found, error) = documents(&Source::new("", text), &mut Size::default());
+        let (found, error) = documents(&Source::new("", text), Dialect::Standard, &mut Size::default());
         assert_eq!(error, None);
         assert_eq!(found[0]["c"], json!({ "x": 2, "y": 1, "z": 3, "1.5": null, "(key 3)": ["v"] }));
+    }
+
+    /// As `kubectl label --local -o json` of 1.37 printed it.
+    #[test]
+    fn an_object_means_what_it_means_to_kubectl() {
+        let text = "x: &x {a: 1, b: 1}\nmerged: {a: 2, <<: *x, b: 2}\non: 1\nblock: |-\n  yes
+v: [y, yES, Yes, n, OFF, 0644, 089, 1_000, 0b11, 1:30, 1_0.5, 2001-01-01, !!str yes, 0x1_F, -010, 'no', 1.2.3]";
+        let (found, _) = documents(&Source::new("", text), Dialect::Kubectl, &mut Size::default());
+        let scalars = json!([
+            true,
+            "yES",
+            true,
+            false,
+            false,
+            420,
+            89,
+            1000,
+            3,
+            "1:30",
+            10.5,
+            "2001-01-01",
+            "yes",
+            31,
+            -8,
+            "no",
+            "1.2.3"
+        ]);
+        let expected =
+            json!({ "x": { "a": 1, "b": 1 }, "merged": { "a": 1, "b": 2 }, "true": 1, "block": "yes", "v": scalars });
+        assert_eq!(found, [expected]);
     }
 }

@@ -14,7 +14,7 @@ pub fn check(source: &Source, allowed: &[Code], bundle: &mut Bundle) -> Vec<Chec
         Err(error) => return vec![(*error).into()],
     };
     let mut size = yaml::Size::default();
-    let (documents, error) = yaml::documents(source, &mut size);
+    let (documents, error) = yaml::documents(source, yaml::Dialect::Kubectl, &mut size);
     bundle.budget.spend(size.work());
     let unplaced = Fields::unplaced(source.file());
     let mut checked = Vec::new();

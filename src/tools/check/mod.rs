@@ -4,6 +4,7 @@ mod domain_files;
 mod manifest;
 mod mu_search;
 mod schema;
+mod unquoted;
 mod workloads;
 
 use std::path::Path;

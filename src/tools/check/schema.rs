@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use serde_json::Value;
 
+use super::unquoted::{needs_quotes, unquoted, unquoted_in_metadata};
 use crate::api::{self, API_VERSION, KIND};
 use crate::diagnostic::{Code, Diagnostic, Report, text, typos};
 use crate::syntax::yaml::Fields;
@@ -40,7 +41,9 @@ pub fn check(manifest: &mut Value, fields: &Fields) -> Report {
     if let Some(metadata) = manifest.get_mut("metadata") {
         let required: &[&str] = if metadata.get("generateName").is_some() { &[] } else { &["name"] };
         check_fields("metadata.", metadata, &METADATA_FIELDS.split(' ').collect::<Vec<_>>(), required, misfits);
-        if metadata.get("name").is_some_and(|name| !name.as_str().is_some_and(api::is_object_name)) {
+        unquoted_in_metadata(metadata, fields).for_each(|error| misfits.report.add(error));
+        let is_invalid = |name: &Value| !needs_quotes(name) && !name.as_str().is_some_and(api::is_object_name);
+        if metadata.get("name").is_some_and(is_invalid) {
             misfits.add("metadata.name", "is not a valid name", |it| {
                 it.help("use lower-case letters, digits, `-` and `.`")
             });
@@ -107,6 +110,10 @@ fn fits(path: &str, value: &mut Value, schema: &Value, misfits: &mut Misfits) ->
                 });
             }
             allowed
+        }
+        ("string", value) if needs_quotes(value) => {
+            misfits.report.add_with(Code::InvalidManifest, || unquoted(path, value, misfits.fields));
+            false
         }
         ("boolean", Value::Bool(_)) => true,
         ("integer", Value::Number(number)) if number.as_i64().is_some_and(|it| i32::try_from(it).is_ok()) => true,

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use serde::Deserialize;
 use serde_json::Value;
 
+use super::unquoted::{unquoted_in_data, unquoted_in_metadata, unquoted_in_pod};
 use crate::api::OdrlPolicySpec;
 use crate::diagnostic::budget::Budget;
-use crate::diagnostic::{Code, Diagnostic, Span, limits, text};
+use crate::diagnostic::{Code, Diagnostic, Report, Span, limits, text};
 use crate::kubernetes::mounts::{CONFIG_KEY, ConfigMaps, Contents, Delivery, Layout, PodSpec};
 use crate::kubernetes::probe;
 use crate::model::domain::Domain;
@@ -32,6 +32,10 @@ pub struct Bundle {
     policies: BTreeMap<String, Vec<Policy>>,
     config_maps: BTreeMap<String, Vec<ConfigMap>>,
     workloads: Vec<Workload>,
+    /// Of the objects that Kubernetes would refuse.
+    faults: Report,
+    /// Each workload that cannot be read, with the cause.
+    unread: Vec<String>,
     input_bytes: usize,
     pub(super) budget: Budget,
     /// What each policy is held against.
@@ -41,8 +45,8 @@ pub struct Bundle {
 #[derive(Default)]
 pub struct Judgement {
     pub findings: Vec<Diagnostic>,
-    /// Names the workloads that it would take too long to judge.
-    pub unfinished: Option<String>,
+    /// About the workloads that are not judged.
+    pub notes: Vec<String>,
 }
 
 struct Origin {
@@ -113,8 +117,8 @@ impl Origin {
 
 impl Default for Bundle {
     fn default() -> Self {
-        let (policies, config_maps, workloads, input_bytes, domain) = Default::default();
-        Self { policies, config_maps, workloads, input_bytes, budget: limits::CALL_WORK, domain }
+        let (policies, config_maps, workloads, faults, unread, input_bytes, domain) = Default::default();
+        Self { policies, config_maps, workloads, faults, unread, input_bytes, budget: limits::CALL_WORK, domain }
     }
 }
 
@@ -136,22 +140,41 @@ impl Bundle {
         self.policies.entry(spec.config_map_name.as_deref().unwrap_or(name).to_owned()).or_default().push(policy);
     }
 
-    /// Passes over what is neither a ConfigMap nor a workload, and over what Kubernetes would refuse anyway.
+    /// Passes over what is neither a ConfigMap nor a workload.
     pub(super) fn add_other(&mut self, fields: &Fields, object: &Value) {
-        let (Some(kind), Some(name)) = (string(object, "/kind"), string(object, "/metadata/name")) else { return };
-        if kind == "ConfigMap" {
+        let (kind, pod) = (string(object, "/kind").unwrap_or_default(), pod_spec(object));
+        if kind.is_empty() || (kind != "ConfigMap" && pod.is_none()) {
+            return;
+        }
+        let mut unquoted =
+            Vec::from_iter(object.get("metadata").into_iter().flat_map(|it| unquoted_in_metadata(it, fields)));
+        match pod {
+            Some((path, spec)) => unquoted.extend(unquoted_in_pod(path, spec, fields)),
+            None => unquoted.extend(unquoted_in_data(object, fields)),
+        }
+        let is_refused = !unquoted.is_empty();
+        unquoted.into_iter().for_each(|error| self.faults.add(error));
+        let name =
+            ["/metadata/name", "/metadata/generateName"].iter().find_map(|it| string(object, it)).unwrap_or_default();
+        if let Some((path, spec)) = pod {
+            let title = format!("{kind} {name}");
+            match serde_path_to_error::deserialize(spec) {
+                Ok(decoded) => self.workloads.push(Workload::new(fields, object, (path, spec), &decoded, title)),
+                Err(_) if is_refused => {}
+                Err(error) => self.unread.push(text::printable(&text::shorten(&format!("{title} ({error})"), 400))),
+            }
+        } else {
             let maps = ["data", "binaryData"].into_iter().filter_map(|field| object.get(field)?.as_object());
             let keys: BTreeSet<_> = maps.flat_map(|map| map.keys().cloned()).collect();
             let work = keys.iter().map(|key| KEY_WORK + key.len()).sum();
             let config_map = ConfigMap { origin: Origin::new(fields, object), keys, work };
             self.config_maps.entry(name.to_owned()).or_default().push(config_map);
-        } else {
-            self.workloads.extend(Workload::new(fields, object, format!("{kind} {name}")));
         }
     }
 
     pub fn judge(&self, allowed: &[Code]) -> Judgement {
-        let mut judgement = Judgement::default();
+        let mut judgement =
+            Judgement { findings: self.faults.sorted().into_iter().cloned().collect(), notes: Vec::new() };
         let limit = limits::scaled(limits::WORKLOAD_WORK_PER_MIB, self.input_bytes);
         let mut work = Budget::new(limit, "check these workloads");
         let policies = self.policies.values().map(Vec::len).sum();
@@ -167,7 +190,12 @@ impl Bundle {
             let findings = self.findings_of(workload).into_iter();
             judgement.findings.extend(findings.filter(|finding| !allowed.contains(&finding.code)));
         }
-        judgement.unfinished = work.ran_out().map(|excess| format!("{excess}: {}", text::some_of(unjudged)));
+        judgement.notes.extend(work.ran_out().map(|excess| format!("{excess}: {}", text::some_of(unjudged))));
+        if !self.unread.is_empty() {
+            judgement
+                .notes
+                .push(format!("not checked, since Kubernetes would refuse it: {}", text::some_of(&self.unread)));
+        }
         judgement
     }
 
@@ -237,33 +265,36 @@ impl Bundle {
     }
 }
 
+/// With the path that leads to it.
+pub fn pod_spec(object: &Value) -> Option<(&'static str, &Value)> {
+    let at = |path: &'static str| Some((path, object.pointer(&format!("/{}", path.replace('.', "/")))?));
+    POD_SPECS.into_iter().filter_map(at).find(|(_, spec)| spec.get("containers").is_some())
+}
+
 impl Workload {
-    fn new(fields: &Fields, object: &Value, title: String) -> Option<Self> {
-        let at = |path: &'static str| Some((path, object.pointer(&format!("/{}", path.replace('.', "/")))?));
-        let (path, spec) = POD_SPECS.into_iter().filter_map(at).find(|(_, spec)| spec.get("containers").is_some())?;
+    fn new(fields: &Fields, object: &Value, (path, spec): (&str, &Value), decoded: &PodSpec, title: String) -> Self {
+        let name_of = |part| string(part, "/name").unwrap_or_default().to_owned();
         let span = |field: String| fields.span(&format!("{path}.{field}"));
         let (mut mount_spans, mut startup_probe_spans) = (BTreeMap::new(), BTreeMap::new());
         for list in ["containers", "initContainers"] {
             for (position, container) in items(spec, list) {
                 if container.get("startupProbe").is_some() {
-                    let name = string(container, "/name")?.to_owned();
-                    startup_probe_spans.insert(name, span(format!("{list}[{position}].startupProbe")));
+                    startup_probe_spans.insert(name_of(container), span(format!("{list}[{position}].startupProbe")));
                 }
                 for (index, mount) in items(container, "volumeMounts") {
-                    let names = (string(container, "/name")?.to_owned(), string(mount, "/name")?.to_owned());
+                    let names = (name_of(container), name_of(mount));
                     mount_spans.insert(names, span(format!("{list}[{position}].volumeMounts[{index}]")));
                 }
             }
         }
-        let layout = Layout::new(&PodSpec::deserialize(spec).ok()?);
-        Some(Self {
+        Self {
             origin: Origin::new(fields, object),
             title,
-            layout,
+            layout: Layout::new(decoded),
             volumes_span: span("volumes".to_owned()),
             mount_spans,
             startup_probe_spans,
-        })
+        }
     }
 
     fn undelivered(&self, config_map: &str, policy: &Policy, known: &ConfigMaps) -> Option<Diagnostic> {

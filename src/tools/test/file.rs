@@ -75,7 +75,7 @@ pub fn invalid(span: &Span, message: impl AsRef<str>) -> Diagnostic {
 impl TestFile {
     pub fn read(source: &Source) -> Result<Self, Box<Diagnostic>> {
         let fields = yaml::scan(source)?;
-        let (documents, error) = yaml::documents(source, &mut yaml::Size::default());
+        let (documents, error) = yaml::documents(source, yaml::Dialect::Standard, &mut yaml::Size::default());
         error.map_or(Ok(()), Err)?;
         let mut written = documents.into_iter().zip(fields).filter(|(document, _)| !document.is_null());
         let (document, fields) =
