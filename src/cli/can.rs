@@ -13,7 +13,7 @@ use crate::tools::can::{self, Action, Asking, Caller, Data, Identity, Question, 
 /// Exits with 0 for yes, 1 for no, and 2 for trouble, such as a policy that does not compile.
 #[derive(clap::Args)]
 pub struct Args {
-    /// A policy, a manifest or a config.lisp; - for standard input
+    /// A policy, a manifest, a config.lisp, or a folder that holds one; - for standard input
     file: PathBuf,
     #[arg(value_enum, help = "What the caller tries")]
     action: Action,
@@ -47,6 +47,7 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
+    #[value(alias = "human")]
     Text,
     Json,
 }

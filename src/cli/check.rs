@@ -2,7 +2,6 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::folders::{self, Holds};
 use super::report::{self, Format};
 use super::{Exit, any_acl, application, files};
 use crate::compiler::{self, Compiled, Outcome};
@@ -11,7 +10,7 @@ use crate::diagnostic::{Code, Report, Severity, Source};
 use crate::lint::unwritable_class;
 use crate::model::domain::Domain;
 use crate::syntax::decode::decode;
-use crate::tools::check::{self, Bundle, Checked, Judgement};
+use crate::tools::check::{self, Bundle, Checked, Holds, Judgement};
 
 /// Report every error and warning in policies, manifests or a config.lisp
 ///
@@ -44,7 +43,7 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     let (mut bundle, mut kustomization) = (Bundle::default(), None);
     bundle.domain = args.domain.as_deref().map(application::read_domain).transpose()?;
     let mut idle_groups = Vec::new();
-    for (path, named) in args.paths.iter().flat_map(|path| folders::expand(path, &mut troubles)).collect::<Vec<_>>() {
+    for (path, named) in args.paths.iter().flat_map(|path| files::expand(path, &mut troubles)).collect::<Vec<_>>() {
         let Ok(bytes) = files::read(&path).map_err(|trouble| troubles.push(trouble)) else { continue };
         let holds = if named { Holds::Policy } else { Holds::guess(&path, &bytes) };
         let mut check = |bytes| match decode(&files::label(&path), bytes) {
@@ -65,7 +64,7 @@ pub fn run(args: &Args) -> Result<(), Exit> {
                 }
             }
             Holds::Patches => kustomization = Some(files::label(&path)),
-            Holds::Nothing => {}
+            Holds::Nothing | Holds::Config | Holds::Template => {}
         }
     }
     if checked.is_empty() && troubles.is_empty() {

@@ -8,7 +8,7 @@ use crate::tools::diff;
 /// Exits with 0 if they are the same, 1 if they differ, and 2 for trouble, such as a side that does not compile.
 #[derive(clap::Args)]
 pub struct Args {
-    /// A policy, a manifest or a config.lisp; - for standard input; /dev/null for none
+    /// A policy, a manifest, a config.lisp, or a folder that holds one; - for standard input; /dev/null for none
     old: PathBuf,
     /// The same
     new: PathBuf,
@@ -21,6 +21,7 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
+    #[value(alias = "human")]
     Text,
     Markdown,
     Json,

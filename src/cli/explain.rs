@@ -9,7 +9,7 @@ use crate::tools::explain::Selection;
 /// Exits with 0 on success, 1 for a refused policy, and 2 for a wrong call or an unreadable file.
 #[derive(clap::Args)]
 pub struct Args {
-    /// A policy, a manifest or a config.lisp; - for standard input
+    /// A policy, a manifest, a config.lisp, or a folder that holds one; - for standard input
     file: PathBuf,
     /// Show the detail for this group, and for the groups that everyone is in
     #[arg(long, value_name = "NAME")]
@@ -26,6 +26,7 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
+    #[value(alias = "human")]
     Text,
     Markdown,
     Json,

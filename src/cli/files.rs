@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Exit;
 use crate::compiler::{Compiled, Outcome};
@@ -34,6 +34,16 @@ fn warning_code(name: &str) -> Result<Code, String> {
 
 pub fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// Each file, and whether the user named it.
+pub fn expand(path: &Path, troubles: &mut Vec<Exit>) -> Vec<(PathBuf, bool)> {
+    if is_stdin(path) || !path.is_dir() {
+        return vec![(path.to_owned(), true)];
+    }
+    let (files, errors) = check::files_in(path);
+    troubles.extend(errors.iter().map(|error| Exit::Trouble(error.to_string())));
+    files.into_iter().map(|file| (file, false)).collect()
 }
 
 pub fn label(path: &Path) -> String {
@@ -129,6 +139,10 @@ pub fn show_report(report: &Report) {
 /// To standard error. If that is closed, there is nobody to tell.
 pub fn say(message: &str) {
     let _ = writeln!(io::stderr(), "{message}");
+}
+
+pub fn note(note: impl std::fmt::Display) {
+    say(&format!("note: {note}"));
 }
 
 /// To standard output. A reader that has had enough, such as `head`, is no error.

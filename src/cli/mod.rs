@@ -10,7 +10,6 @@ mod crd;
 mod diff;
 mod explain;
 mod files;
-mod folders;
 mod import;
 mod manifest;
 mod report;

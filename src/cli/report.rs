@@ -7,6 +7,7 @@ use crate::diagnostic::Diagnostic;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Format {
+    #[value(alias = "text")]
     Human,
     Json,
     /// Annotations for GitHub Actions

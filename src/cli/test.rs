@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde_json::json;
 
 use super::report::{self, Format};
-use super::{Exit, any_acl, files, folders};
+use super::{Exit, any_acl, files};
 use crate::diagnostic::text::counted;
 use crate::diagnostic::{Code, Diagnostic, Report, Severity, limits};
 use crate::model::Policy;
@@ -105,9 +105,8 @@ pub fn run(args: &Args) -> Result<(), Exit> {
 /// Each path must give one, or a moved folder would pass.
 fn test_files(path: &Path) -> Result<Vec<PathBuf>, Exit> {
     let mut troubles = Vec::new();
-    let is_test =
-        |path: &Path| path.file_stem().is_some_and(|stem| Path::new(stem).extension().is_some_and(|it| it == "test"));
-    let found = folders::expand(path, &mut troubles).into_iter();
+    let is_test = |path: &Path| path.file_stem().is_some_and(|stem| check::extension(Path::new(stem)) == "test");
+    let found = files::expand(path, &mut troubles).into_iter();
     let is_yaml = |path: &Path| check::Format::by_extension(path) == Some(check::Format::Manifests);
     let found: Vec<_> =
         found.filter(|(path, named)| *named || (is_test(path) && is_yaml(path))).map(|(path, _)| path).collect();

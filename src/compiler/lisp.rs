@@ -11,7 +11,7 @@ use crate::policy::odrl;
 use crate::syntax::yaml::Fields;
 
 /// The names under which later versions of sparql-parser look for a policy.
-const ODRL_FILES: [&str; 2] = ["config.ttl", "config.nt"];
+pub const ODRL_FILES: [&str; 2] = ["config.ttl", "config.nt"];
 
 /// What the server would load. Its queries may be faulty, so that a config can be compared with its mended version.
 pub fn read(source: &Source, beside: Beside, report: &mut Report) -> Option<Loaded> {

@@ -2,5 +2,6 @@
 
 pub mod lisp;
 pub mod odrl;
+pub mod other_languages;
 pub mod pins;
 mod queries;

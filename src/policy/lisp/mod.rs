@@ -45,6 +45,10 @@ impl Loaded {
 }
 
 pub fn load(source: &Source, beside: Beside, report: &mut Report) -> Option<Loaded> {
+    if let Some(refusal) = super::other_languages::refuse_elixir(source) {
+        report.add(refusal);
+        return None;
+    }
     let mut loader = loader::Loader::new(reader::Reader::new(report, source, beside));
     loader.read(source)?.iter().for_each(|form| loader.load(form));
     let mut loaded = loader.assemble()?;

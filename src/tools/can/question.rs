@@ -17,6 +17,7 @@ use crate::tools::render::phrases::unknown;
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Action {
     Read,
+    #[value(alias = "write", alias = "modify")]
     Insert,
     Delete,
 }

@@ -36,7 +36,7 @@ impl Domain {
             if seen.len() > limits::LOADED_FILES || bytes > limits::INPUT_BYTES {
                 return Err(format!("the domain has more than {} files, or more than 16 MiB", limits::LOADED_FILES));
             }
-            if name.ends_with(".lisp") {
+            if name.to_lowercase().ends_with(".lisp") {
                 let (forms, _) = read::read(&source)
                     .map_err(|it| format!("{file} line {}: {}", it.span.line().unwrap_or_default(), it.message))?;
                 forms.iter().for_each(|form| written.add_lisp(form));

@@ -1,6 +1,7 @@
 //! Files as users give them: a policy, or manifests that hold policies.
 
 mod domain_files;
+mod folders;
 mod manifest;
 mod mu_search;
 mod schema;
@@ -9,12 +10,14 @@ mod workloads;
 
 use std::path::Path;
 
+pub use folders::{Holds, files_in};
 pub use mu_search::unknown_search_groups;
 pub use workloads::{Bundle, Judgement};
 
 use crate::compiler::{self, Outcome};
 use crate::diagnostic::{Code, Diagnostic, Source, Span};
 use crate::lint;
+use crate::policy::other_languages::{refuse_elixir, refuse_lisp};
 
 /// One policy of a file.
 pub struct Checked {
@@ -37,7 +40,7 @@ pub enum Format {
 
 impl Format {
     pub fn by_extension(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_lowercase().as_str() {
+        match extension(path).as_str() {
             "nt" | "ttl" => Some(Self::Rdf),
             "yaml" | "yml" => Some(Self::Manifests),
             _ => None,
@@ -57,11 +60,19 @@ impl Format {
     }
 }
 
+/// In lower case. Empty if there is none.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 /// Compiles every policy in the file. Manifests of other kinds only go into the bundle.
 pub fn check(source: &Source, allowed: &[Code], bundle: &mut Bundle) -> Vec<Checked> {
     bundle.add_input(source.text().len());
     if let Some(excess) = bundle.budget.ran_out() {
         return vec![over_budget(&source.whole(), excess).into()];
+    }
+    if let Some(refusal) = refuse_elixir(source).or_else(|| refuse_lisp(source)) {
+        return vec![refusal.into()];
     }
     match Format::of(source.file(), source.text()) {
         Format::Manifests => manifest::check(source, allowed, bundle),
