@@ -21,12 +21,18 @@ pub fn near_misses<'a>(review: &Review<'a>, work: &mut Budget) -> BTreeMap<&'a s
     let mut misses = BTreeMap::new();
     let Some(domain) = review.domain else { return misses };
     let in_policy: BTreeSet<_> = review.terms().collect();
-    for graph in review.access.acl.graphs.values() {
+    let written = review.access.written_graphs();
+    let shapes = written.values().flat_map(|graph| &graph.shapes);
+    let writable: BTreeSet<_> =
+        shapes.flat_map(|it| it.class.as_deref().into_iter().chain(it.predicates.named())).collect();
+    for (name, graph) in &review.access.acl.graphs {
+        // The right term does a writer no good in a graph that nobody writes.
+        let elsewhere = if written.contains_key(name.as_str()) { &writable } else { &in_policy };
         let classes: BTreeSet<_> = graph.shapes.iter().filter_map(|shape| shape.class.as_deref()).collect();
         let predicates: BTreeSet<_> = graph.shapes.iter().flat_map(|shape| shape.predicates.named()).collect();
         for (in_graph, known) in [(&classes, &domain.classes), (&predicates, &domain.predicates)] {
             for iri in in_graph {
-                if let Some(meant) = known.near_miss(iri, [in_graph, &in_policy], work) {
+                if let Some(meant) = known.near_miss(iri, [in_graph, elsewhere], work) {
                     misses.entry(*iri).or_insert(meant);
                 }
             }

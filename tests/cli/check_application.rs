@@ -56,9 +56,13 @@ fn a_near_miss_of_the_domain_is_reported_with_what_was_meant() {
 }
 
 #[test]
-fn the_right_class_in_another_graph_excuses_a_namesake_but_not_a_slip() {
-    let beside = r#") (grant read :to other :for "staff") (define-graph other ("http://g/other") ("lib:Loan")"#;
-    for (class, warnings) in [("lib:Laon", 1), ("schema:Loan", 0)] {
+fn the_right_class_in_another_written_graph_excuses_a_namesake_but_not_a_slip() {
+    for (class, rights, warnings) in
+        [("lib:Laon", "read write", 1), ("schema:Loan", "read write", 0), ("schema:Loan", "read", 1)]
+    {
+        let beside = format!(
+            r#") (grant ({rights}) :to other :for "staff") (define-graph other ("http://g/other") ("lib:Loan")"#
+        );
         let called = check(&format!("(\"{class}\"){beside}"), &DOMAIN, &["--domain", "@"]);
         assert_eq!(placed_codes(&called).len(), warnings, "{class}");
     }
