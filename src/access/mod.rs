@@ -3,6 +3,7 @@
 //! [`request`] answers for one request. The other modules answer for every caller, and `properties` holds them to it.
 
 pub mod denial_reasons;
+pub mod domain;
 pub mod guarantees;
 pub mod joining;
 mod place;

@@ -8,7 +8,7 @@ mod validate;
 pub use crd::crd;
 pub use spec::*;
 pub use status::*;
-pub use validate::{is_object_name, validate};
+pub use validate::{is_object_name, is_url, validate};
 
 pub const GROUP: &str = "odrl-operator.dev";
 pub const API_VERSION: &str = "odrl-operator.dev/v1alpha1";

@@ -80,7 +80,7 @@ pub fn validate(spec: &OdrlPolicySpec, fields: &Fields, report: &mut Report) {
     }
 }
 
-fn is_url(url: &str) -> bool {
+pub fn is_url(url: &str) -> bool {
     let rest = url.strip_prefix("http://").or(url.strip_prefix("https://"));
     rest.is_some_and(|rest| !rest.is_empty() && !rest.contains(|character: char| character.is_ascii_whitespace()))
 }

@@ -3,29 +3,42 @@
 use std::path::Path;
 
 use super::{Exit, files};
-use crate::diagnostic::Report;
-use crate::model::Acl;
+use crate::diagnostic::{Report, Source};
 use crate::model::domain::Domain;
-use crate::tools::check;
+use crate::tools::app::{self, Application, Broken, Checkout};
 
+/// For `--app`. Says what it could not tell.
+pub fn find(folder: &Path, report: &mut Report) -> Result<Application, Exit> {
+    let application =
+        Application::find(Checkout::open(folder).map_err(|error| files::unreadable(folder, &error))?, report);
+    application.notes.iter().for_each(files::note);
+    Ok(application)
+}
+
+/// For `--domain`.
 pub fn read_domain(path: &Path) -> Result<Domain, Exit> {
     let folder = if path.is_dir() { path } else { path.parent().unwrap_or(path) };
-    let present = |name: &&str| folder.join(name).is_file();
-    // Without a domain.lisp of the application's, mu-cl-resources' own reads domain.json.
     let start = if path.is_dir() {
         let none = || Exit::Trouble(format!("{} has neither domain.lisp nor domain.json", files::label(path)));
-        ["domain.lisp", "domain.json"].into_iter().find(present).ok_or_else(none)?.to_owned()
+        app::STARTS.into_iter().find(|name| folder.join(name).is_file()).ok_or_else(none)?.to_owned()
     } else {
         path.file_name().unwrap_or_default().to_string_lossy().into_owned()
     };
-    let starts = ["repository.lisp"].into_iter().filter(present).map(str::to_owned).chain([start]);
-    let read = |name: &str| files::text_or_cause(&folder.join(name));
-    Domain::read(starts.collect(), &read).map_err(Exit::Trouble)
+    let whole = Source::new(&files::label(path), "").whole();
+    let read = |name: &str| {
+        let path = Some(folder.join(name)).filter(|path| path.exists())?;
+        Some(files::text_or_cause(&path).map_err(|cause| app::broken(&whole, cause)))
+    };
+    Domain::read(&start, &whole, &read).map_err(as_trouble)
 }
 
-pub fn search_groups(path: &Path, acls: &[&Acl], idle_groups: &[String]) -> Result<Report, Exit> {
-    let path = if path.is_dir() { path.join("config.json") } else { path.to_owned() };
-    let groups = acls.iter().flat_map(|acl| &acl.groups).map(|group| &group.name).chain(idle_groups);
-    let source = files::text_or_cause(&path).map_err(Exit::Trouble)?;
-    check::unknown_search_groups(&source, &groups.map(String::as_str).collect()).map_err(Exit::Trouble)
+/// For `--search`.
+pub fn read_search(path: &Path) -> Result<Source, Exit> {
+    files::text_or_cause(&if path.is_dir() { path.join("config.json") } else { path.to_owned() }).map_err(Exit::Trouble)
+}
+
+/// For a file that the user named.
+pub fn as_trouble(broken: Broken) -> Exit {
+    let line = broken.span.line().map(|line| format!(" line {line}")).unwrap_or_default();
+    Exit::Trouble(format!("{}{line}: {}", broken.span.file(), broken.message))
 }

@@ -2,10 +2,11 @@
 
 use super::{Config, config_of};
 use crate::api::{self, OdrlPolicySpec};
+use crate::diagnostic::text::quoted;
 use crate::diagnostic::{Code, Diagnostic, Report, Source};
 use crate::lint;
-use crate::model::Origins;
 use crate::model::domain::Domain;
+use crate::model::{Origins, Server};
 use crate::policy::lisp::{self, Beside, Loaded};
 use crate::policy::odrl;
 use crate::syntax::yaml::Fields;
@@ -35,7 +36,13 @@ pub fn check(
         lisp::read_queries(&mut loaded, report);
     }
     lint::check(&loaded.policy, domain, !report.has_errors(), report);
-    let settings = OdrlPolicySpec { server: loaded.policy.server.clone(), ..OdrlPolicySpec::default() };
+    let origins = &loaded.policy.origins;
+    for (url, span) in origins.backends.iter().chain(&origins.delta_targets).filter(|(url, _)| !api::is_url(url)) {
+        let diagnostic = Diagnostic::new(Code::InvalidSetting, span, format!("{} is not a URL", quoted(url)));
+        report.add(diagnostic.help("start it with http:// or https://, and use no spaces"));
+    }
+    let server = Server { backends: Vec::new(), delta_targets: Vec::new(), ..loaded.policy.server.clone() };
+    let settings = OdrlPolicySpec { server, ..OdrlPolicySpec::default() };
     api::validate(&settings, &Fields::unplaced(source.file()), report);
     (!report.has_errors()).then_some((loaded, config))
 }
@@ -47,7 +54,8 @@ fn read_despite_errors(source: &Source, beside: Beside, report: &mut Report) -> 
         loaded.odrl = ODRL_FILES.into_iter().find_map(beside);
         if let Some(policy) = &loaded.odrl {
             let (acl, origins) = odrl::read(policy, report)?;
-            (loaded.policy.acl, loaded.policy.origins) = (acl, Origins { source: source.clone(), ..origins });
+            let Origins { source, backends, delta_targets, .. } = std::mem::take(&mut loaded.policy.origins);
+            (loaded.policy.acl, loaded.policy.origins) = (acl, Origins { source, backends, delta_targets, ..origins });
         } else if loaded.uses_odrl {
             return refuse_empty(source, report);
         }

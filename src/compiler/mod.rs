@@ -71,6 +71,15 @@ fn compile_source(
     report.charge(budget::POLICY);
     let compiled = odrl::read(source, &mut report).and_then(|(acl, mut origins)| {
         origins.fields = fields.clone();
+        let placed = |field: &str, urls: &[String]| {
+            Vec::from_iter(
+                urls.iter()
+                    .zip(0..)
+                    .map(|(url, index)| (url.clone(), fields.span(&format!("spec.server.{field}[{index}]")))),
+            )
+        };
+        origins.backends = placed("backends", &spec.server.backends);
+        origins.delta_targets = placed("deltaTargets", &spec.server.delta_targets);
         let mut policy = Policy { acl, origins, server: spec.server.clone(), ..Policy::default() };
         let is_whole = !report.has_errors();
         if is_whole {

@@ -62,7 +62,8 @@ impl Code {
     pub fn is_about_policies(self) -> bool {
         use Code::*;
         let of_workloads = matches!(self, UnmountedPolicy | IncompleteProbe | StartupProbeOnly);
-        let of_application = matches!(self, UnwritableClass | UnknownSearchGroup);
+        let of_application =
+            matches!(self, UnwritableClass | UnknownSearchGroup | UnknownHost | OldServer | BrokenFile | DuplicateKey);
         !of_application && !of_workloads && !matches!(self, NotCarriedOver | NoEffect | Untested | WeakTest)
     }
 }
@@ -192,6 +193,18 @@ catalogue! {
     Warning UnknownSearchGroup "unknown-search-group",
         "no caller is ever in it, so mu-search's entry for it does nothing useful",
         "use the policy's name for the group, or take the entry out";
+    Warning UnknownHost "unknown-host",
+        "sparql-parser cannot reach it",
+        "use the name of one of the application's services";
+    Warning OldServer "old-server",
+        "the config that a policy compiles to is for 0.0.15 and later, and `can`, `test` and `diff` answer for that version",
+        "upgrade it; up to 0.0.14 a write goes to every graph that matches, and in 0.0.15 only to the first";
+    Warning BrokenFile "broken-file",
+        "nothing is checked against it",
+        "correct the file";
+    Warning DuplicateKey "duplicate-key",
+        "only the last one counts",
+        "join the two";
     Warning UnmountedPolicy "unmounted-policy",
         "no change to a policy would reach these pods",
         "mount a policy's ConfigMap at /config";

@@ -82,8 +82,12 @@ pub const CONFIG_BYTES: usize = CONFIG_MAP_BYTES - 64;
 pub const LISP_FORMS: usize = 500_000;
 /// Forms within forms, and calls within calls, that are being evaluated at one time.
 pub const LISP_DEPTH: usize = 128;
-/// Files that one `config.lisp` loads, or that one domain reads.
+/// Files that one `config.lisp` loads, that one domain reads, or that one Compose file brings in.
 pub const LOADED_FILES: usize = 256;
+/// Of a Compose project, or containers in manifests, that `--app` looks at.
+pub const SERVICES: usize = 500;
+/// Services of Compose that extend one another in a row.
+pub const EXTENDS: usize = 8;
 
 /// Keys, values and items, with aliases written out.
 pub const YAML_NODES_PER_MIB: usize = 200_000;

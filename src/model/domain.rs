@@ -15,6 +15,27 @@ pub struct Terms(pub BTreeMap<String, Span>);
 pub struct Domain {
     pub classes: Terms,
     pub predicates: Terms,
+    /// By name.
+    pub resources: BTreeMap<String, Resource>,
+}
+
+#[derive(Default)]
+pub struct Resource {
+    /// One, unless its prefix has several meanings.
+    pub classes: Vec<(String, Span)>,
+    /// The names of the resources whose classes its instances have too.
+    pub parents: Vec<String>,
+    pub properties: Vec<Property>,
+}
+
+/// An attribute or a relationship.
+pub struct Property {
+    pub predicate: String,
+    pub span: Span,
+    /// The name of the resource at its other end.
+    pub target: Option<String>,
+    /// Its triples start at that other end.
+    pub is_inverse: bool,
 }
 
 impl Terms {

@@ -32,6 +32,9 @@ pub struct Origins {
     pub queries: Vec<Query>,
     /// In the order of the policy's guarantees: each one's path, such as `spec.guarantees[0]`.
     pub guarantees: Vec<String>,
+    /// The URLs that the server is given, also in a file that the config loads.
+    pub backends: Vec<(String, Span)>,
+    pub delta_targets: Vec<(String, Span)>,
     /// Of the manifest.
     pub fields: Fields,
     /// Positions in `rules`, by group, graph and scope. The empty scope stands for none.

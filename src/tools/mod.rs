@@ -1,5 +1,6 @@
 //! What the commands do, a folder each, and how they show it.
 
+pub mod app;
 pub mod can;
 pub mod check;
 pub mod diff;

@@ -60,6 +60,16 @@ impl Layout {
     }
 }
 
+impl Layout {
+    /// The ConfigMap, and its key, that a container has at this path. None if that is not known, or is something else.
+    pub fn key_at(&self, container: &str, path: &str, known: &ConfigMaps) -> Option<(&str, String)> {
+        match self.supply(self.containers.iter().find(|it| it.name == container)?, path, known) {
+            Supply::Key { origin: Origin::ConfigMap(name), key, .. } => Some((name, key)),
+            _ => None,
+        }
+    }
+}
+
 impl Source {
     /// The key that would appear at this path of the volume.
     fn key_for<'a>(&'a self, path: &'a str) -> Option<&'a str> {

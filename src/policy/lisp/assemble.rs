@@ -35,7 +35,15 @@ impl Loader<'_> {
         reader.server.include.retain(|name| spent.iter().all(|file| file.name != *name));
         let included = needed.into_iter().map(|file| (file.name, file.digest)).collect();
         let server = std::mem::take(&mut reader.server);
-        let origins = Origins { language: Language::Lisp, source: reader.source.clone(), ..Origins::default() };
+        let (backends, delta_targets) =
+            (std::mem::take(&mut reader.backends), std::mem::take(&mut reader.delta_targets));
+        let origins = Origins {
+            language: Language::Lisp,
+            source: reader.source.clone(),
+            backends,
+            delta_targets,
+            ..Origins::default()
+        };
         let policy = Policy { origins, server, skipped, included, ..Policy::default() };
         let mut loaded = Loaded { policy, uses_odrl: reader.declared.uses_odrl, ..Loaded::default() };
         let graph_names = reader.join(&mut loaded);

@@ -19,6 +19,9 @@ pub struct Reader<'r> {
     pub package: String,
     pub server: Server,
     pub declared: Declared,
+    /// As in [`crate::model::Origins`].
+    pub backends: Vec<(String, Span)>,
+    pub delta_targets: Vec<(String, Span)>,
     /// The package of each of the config's own names, by what it names.
     homes: BTreeMap<(&'static str, String), String>,
     has_reported_limit: bool,
@@ -27,7 +30,7 @@ pub struct Reader<'r> {
 impl<'r> Reader<'r> {
     pub fn new(report: &'r mut Report, source: &'r Source, beside: Beside<'r>) -> Self {
         let evaluator = Evaluator::new(limits::written_out_bytes(source.text().len()));
-        let (server, declared, homes, has_reported_limit) = Default::default();
+        let (server, declared, backends, delta_targets, homes, has_reported_limit) = Default::default();
         Self {
             report,
             source,
@@ -36,6 +39,8 @@ impl<'r> Reader<'r> {
             package: "CL-USER".to_owned(),
             server,
             declared,
+            backends,
+            delta_targets,
             homes,
             has_reported_limit,
         }

@@ -82,7 +82,10 @@ impl Reader<'_> {
             _ => None,
         };
         match variable {
-            BACKEND => server.backends = value.strings().filter(|urls| !urls.is_empty())?,
+            BACKEND => {
+                server.backends = value.strings().filter(|urls| !urls.is_empty())?;
+                self.backends = server.backends.iter().map(|url| (url.clone(), place.span.clone())).collect();
+            }
             MAX_CONNECTIONS => server.max_concurrent_connections = Some(positive?),
             READ_TIMEOUT => server.read_timeout_seconds = Some(positive?),
             CONNECT_TIMEOUT => server.connect_timeout_seconds = Some(positive?),
@@ -96,7 +99,9 @@ impl Reader<'_> {
             }
             USE_ODRL => declared.uses_odrl = !is_nil,
             PROTOCOL_CHECK => declared.any_protocol = is_nil,
-            DELTA_HANDLERS if is_nil => (server.delta_targets, server.log_deltas) = Default::default(),
+            DELTA_HANDLERS if is_nil => {
+                (server.delta_targets, server.log_deltas, self.delta_targets) = Default::default()
+            }
             PREFIXES if is_nil => declared.prefixes.clear(),
             GROUPS | GRAPHS | RIGHTS if is_nil => {
                 let dropped = match variable {
@@ -123,8 +128,9 @@ impl Reader<'_> {
         match (operator, arguments) {
             ("ADD-DELTA-LOGGER", []) => self.server.log_deltas = Some(true),
             ("ADD-DELTA-MESSENGER", [target, options @ ..]) if is_post(options) => {
-                let target = string(target)?;
-                self.server.delta_targets.push(target);
+                let url = string(target)?;
+                self.server.delta_targets.push(url.clone());
+                self.delta_targets.push((url, target.span.clone()));
             }
             ("ADD-TYPE-FOR-PREFIX", [prefix, class]) => {
                 let known = TypeForPrefix { prefix: string(prefix)?, r#type: string(class)? };

@@ -28,7 +28,7 @@ pub struct Fields {
 struct Places {
     /// Where each key or item starts.
     starts: HashMap<String, Marker>,
-    /// The scalars whose key is `policy`.
+    /// The scalars whose key is `policy`, or the name of a Lisp file.
     policies: HashMap<String, (saphyr_parser::Span, ScalarStyle)>,
 }
 
@@ -106,7 +106,8 @@ fn scan_events(source: &Source) -> Result<Vec<Places>, Box<Diagnostic>> {
             Event::Scalar(value, style, anchor, _) => {
                 size.bytes += value.len();
                 anchor_sizes.insert(anchor, size.since(before));
-                if matches!(frames.last(), Some((Frame::Mapping { key: Some(key) }, ..)) if key == "policy") {
+                if matches!(frames.last(), Some((Frame::Mapping { key: Some(key) }, ..)) if key == "policy" || key.ends_with(".lisp"))
+                {
                     current.policies.extend(path(&frames).map(|path| (path, (span, style))));
                 }
                 scalar = Some(crate::diagnostic::text::start(&value, 100).to_owned());
@@ -152,7 +153,7 @@ impl Fields {
         start.map_or(self.source.whole(), |start| self.source.rest_of_line(start.line(), start.col()))
     }
 
-    /// The value of a field named `policy`, as a text whose spans lead back to the file.
+    /// The value of a field, as a text whose spans lead back to the file.
     pub fn source_of(&self, field: &str, value: String) -> Source {
         let Some((span, style)) = self.places.policies.get(&(self.prefix.clone() + field)) else {
             return match self.span(field) {

@@ -5,38 +5,44 @@ use serde_json::Value;
 use super::{Bundle, Checked, over_budget, schema};
 use crate::api::{GROUP, KIND, OdrlPolicySpec};
 use crate::compiler::{self, Outcome};
-use crate::diagnostic::{Code, Source, typos};
+use crate::diagnostic::{Code, Diagnostic, Source, typos};
 use crate::syntax::yaml::{self, Fields};
 
 pub fn check(source: &Source, allowed: &[Code], bundle: &mut Bundle) -> Vec<Checked> {
-    let fields = match yaml::scan(source) {
-        Ok(fields) => fields,
-        Err(error) => return vec![(*error).into()],
-    };
     let mut size = yaml::Size::default();
-    let (documents, error) = yaml::documents(source, yaml::Dialect::Kubectl, &mut size);
+    let (objects, error) = objects(source, &mut size);
     bundle.budget.spend(size.work());
-    let unplaced = Fields::unplaced(source.file());
     let mut checked = Vec::new();
-    for (document, fields) in documents.into_iter().zip(fields.iter().chain(std::iter::repeat(&unplaced))) {
-        for (prefix, object) in objects(document) {
-            let fields = fields.within(&prefix);
-            if !is_meant_as_policy(&object) {
-                bundle.add_other(&fields, &object);
-            } else if let Some(excess) = bundle.budget.ran_out() {
-                checked.push(over_budget(&fields.span("kind"), excess).into());
-                return checked;
-            } else {
-                checked.push(check_policy(object, &fields, allowed, bundle));
-            }
+    for (object, fields) in objects {
+        if !is_meant_as_policy(&object) {
+            bundle.add_other(&fields, &object);
+        } else if let Some(excess) = bundle.budget.ran_out() {
+            checked.push(over_budget(&fields.span("kind"), excess).into());
+            return checked;
+        } else {
+            checked.push(check_policy(object, &fields, allowed, bundle));
         }
     }
     checked.extend(error.map(Checked::from));
     checked
 }
 
+/// Those of a YAML stream before its first error, and that error.
+pub fn objects(source: &Source, size: &mut yaml::Size) -> (Vec<(Value, Fields)>, Option<Diagnostic>) {
+    let fields = match yaml::scan(source) {
+        Ok(fields) => fields,
+        Err(error) => return (Vec::new(), Some(*error)),
+    };
+    let (documents, error) = yaml::documents(source, yaml::Dialect::Kubectl, size);
+    let fields = fields.into_iter().chain(std::iter::repeat(Fields::unplaced(source.file())));
+    let of_document = |(document, fields): (Value, Fields)| {
+        items_of(document).into_iter().map(move |(prefix, object)| (object, fields.within(&prefix)))
+    };
+    (documents.into_iter().zip(fields).flat_map(of_document).collect(), error)
+}
+
 /// The document, or the items of a list as `kubectl get` prints it, each with the path that leads to it.
-fn objects(mut document: Value) -> Vec<(String, Value)> {
+fn items_of(mut document: Value) -> Vec<(String, Value)> {
     match document.get_mut("items") {
         Some(Value::Array(items)) => {
             items.drain(..).enumerate().map(|(index, it)| (format!("items[{index}]."), it)).collect()

@@ -1,9 +1,7 @@
 //! Files as users give them: a policy, or manifests that hold policies.
 
-mod domain_files;
 mod folders;
 mod manifest;
-mod mu_search;
 mod schema;
 mod unquoted;
 mod workloads;
@@ -11,8 +9,8 @@ mod workloads;
 use std::path::Path;
 
 pub use folders::{Holds, files_in};
-pub use mu_search::unknown_search_groups;
-pub use workloads::{Bundle, Judgement};
+pub use manifest::objects;
+pub use workloads::{Bundle, Judgement, pod_spec};
 
 use crate::compiler::{self, Outcome};
 use crate::diagnostic::{Code, Diagnostic, Source, Span};
@@ -24,6 +22,14 @@ pub struct Checked {
     /// The manifest's `metadata.name`.
     pub name: Option<String>,
     pub outcome: Outcome,
+}
+
+impl Checked {
+    /// That it was read from.
+    pub fn file(&self) -> Option<&str> {
+        let compiled = self.outcome.compiled.as_ref().map(|it| it.policy.origins.source.file());
+        compiled.or_else(|| Some(self.outcome.report.sorted().first()?.span.file()))
+    }
 }
 
 impl From<Diagnostic> for Checked {

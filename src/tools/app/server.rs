@@ -1,0 +1,69 @@
+//! Holds a policy against the container that runs it.
+
+use std::collections::BTreeSet;
+
+use super::container::Container;
+use crate::diagnostic::text::{quoted, some_of};
+use crate::diagnostic::{Code, Diagnostic, Report, typos};
+use crate::model::Policy;
+
+/// The oldest sparql-parser that the compiler writes for.
+const OLDEST: [u32; 3] = [0, 0, 15];
+const DEFAULT_BACKEND: &str = "http://triplestore:8890/sparql";
+
+pub fn check_image(server: &Container, report: &mut Report) {
+    let Some(image) = server.image.as_ref().filter(|_| server.runs("sparql-parser")) else { return };
+    let (_, tag) = image.name_and_tag();
+    let release = tag.trim_start_matches('v').split('-').next().unwrap_or_default();
+    let version: Option<Vec<u32>> = release.split('.').map(|number| number.parse().ok()).collect();
+    if version.is_some_and(|version| version.len() == OLDEST.len() && version.as_slice() < OLDEST.as_slice()) {
+        report.add(Diagnostic::new(
+            Code::OldServer,
+            &image.span,
+            format!("{} runs sparql-parser {tag}", quoted(&server.name)),
+        ));
+    }
+}
+
+pub fn check_hosts(
+    server: &Container,
+    Policy { origins, skipped, server: settings, .. }: &Policy,
+    report: &mut Report,
+) {
+    let Some(hosts) = &server.hosts else { return };
+    // Code that is not followed may set one.
+    let has_default = origins.backends.is_empty() && skipped.is_empty() && settings.include.is_empty();
+    let default = has_default.then(|| (DEFAULT_BACKEND.to_owned(), origins.source.whole()));
+    let (lost, failing) =
+        ("no service is told of changes to the data", "every request that needs the triplestore fails");
+    for (what, effect, urls) in [
+        ("the delta target", lost, origins.delta_targets.as_slice()),
+        ("the backend", failing, origins.backends.as_slice()),
+        ("the default backend", failing, default.as_slice()),
+    ] {
+        for (url, span) in urls {
+            let Some(host) = local_host(url).filter(|host| !hosts.contains(host)) else { continue };
+            report.add_with(Code::UnknownHost, || {
+                let message =
+                    format!("{what} {url} has the host {}, which is no service, link or alias here", quoted(&host));
+                let listed = format!("use one of {}", some_of(hosts));
+                Diagnostic::new(Code::UnknownHost, span, message)
+                    .effect(effect)
+                    .help(listed)
+                    .suggest(nearest(&host, hosts))
+            });
+        }
+    }
+}
+
+/// None for one that may be outside the application.
+fn local_host(url: &str) -> Option<String> {
+    let host = url.parse::<http::Uri>().ok()?.host()?.to_lowercase();
+    (!host.contains(['.', ':']) && host != "localhost").then_some(host)
+}
+
+fn nearest<'h>(host: &str, hosts: &'h BTreeSet<String>) -> Option<&'h str> {
+    let names = || hosts.iter().map(String::as_str);
+    let is_part = |name: &&str| name.len().min(host.len()) >= 4 && (name.contains(host) || host.contains(name));
+    typos::closest(host, names()).or_else(|| names().filter(is_part).min_by_key(|name| name.len().abs_diff(host.len())))
+}
