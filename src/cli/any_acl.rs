@@ -2,22 +2,24 @@
 
 use std::path::{Path, PathBuf};
 
+use super::application::as_trouble;
 use super::{Exit, files};
-use crate::compiler::{self};
-use crate::diagnostic::{Code, Report, text};
-use crate::lint;
+use crate::diagnostic::{Code, Report, Source, text};
 use crate::model::Policy;
+use crate::policy::lisp::Beside;
 use crate::policy::other_languages::starts_as_lisp;
+use crate::tools::app::{Application, CONFIG, Container, Content};
 use crate::tools::check::{self, Bundle, Holds};
+use crate::{compiler, lint};
 
 pub fn is_lisp(path: &Path, text: &str) -> bool {
     check::extension(path) == "lisp" || (check::Format::by_extension(path).is_none() && starts_as_lisp(text))
 }
 
 /// The file of a folder that holds a policy, or with `name` the one that holds that policy.
-fn only_file_in(folder: &Path, name: Option<&str>) -> Result<PathBuf, Exit> {
+fn only_file_among(paths: Vec<PathBuf>, folder: &Path, name: Option<&str>) -> Result<PathBuf, Exit> {
     let mut found = Vec::new();
-    for path in check::files_in(folder).0 {
+    for path in paths {
         let holds_one = match (Holds::guess(&path, &files::read(&path)?), name) {
             (Holds::Config, None) => true,
             (Holds::Policy, _) => files::text_or_cause(&path).map_or(name.is_none(), |source| {
@@ -39,18 +41,52 @@ fn only_file_in(folder: &Path, name: Option<&str>) -> Result<PathBuf, Exit> {
     found.pop().ok_or_else(|| Exit::Trouble(format!("{folder} holds no policy{named}")))
 }
 
-/// Warnings are for `check`, except those about code that is not looked at.
 pub fn read(path: &Path, name: Option<&str>) -> Result<Policy, Exit> {
     if path.is_dir() && !files::is_stdin(path) {
-        return read(&only_file_in(path, name)?, name);
+        return read(&only_file_among(check::files_in(path).0, path, name)?, name);
     }
     let source = files::read_text(path)?;
-    let quiet: Vec<_> = lint::warnings().filter(|code| *code != Code::NotCarriedOver).collect();
     if is_lisp(path, source.text()) {
-        let mut report = Report::allowing(quiet);
-        let loaded = compiler::lisp::read(&source, &files::beside(path), &mut report);
-        files::show_report(&report);
-        return loaded.map(|loaded| loaded.policy).ok_or(Exit::Refused);
+        return read_lisp(&source, &files::beside(path));
     }
-    Ok(files::accept(files::only_policy(&source, name, &quiet)?.outcome)?.policy)
+    Ok(files::accept(files::only_policy(&source, name, &quiet())?.outcome)?.policy)
+}
+
+/// Warnings are for `check`, except those about code that is not looked at.
+fn quiet() -> Vec<Code> {
+    lint::warnings().filter(|code| *code != Code::NotCarriedOver).collect()
+}
+
+fn read_lisp(source: &Source, beside: Beside) -> Result<Policy, Exit> {
+    let mut report = Report::allowing(quiet());
+    let loaded = compiler::lisp::read(source, beside, &mut report);
+    files::show_report(&report);
+    loaded.map(|loaded| loaded.policy).ok_or(Exit::Refused)
+}
+
+/// The config that its sparql-parser has, or else its OdrlPolicy. `name` is that of a policy, or of a service.
+pub fn of_application(
+    application @ Application { checkout, .. }: &Application,
+    name: Option<&str>,
+) -> Result<Policy, Exit> {
+    let mut configs: Vec<(Content, &Container)> = Vec::new();
+    for server in application.servers.iter().filter(|server| name.is_none_or(|name| server.name == name)) {
+        let config = server.content(CONFIG, checkout).filter(|config| configs.iter().all(|(known, _)| known != config));
+        configs.extend(config.map(|config| (config, server)));
+    }
+    let manifests = || application.manifests.iter().map(|path| checkout.folder.join(path)).collect();
+    let of_manifests = |name| read(&only_file_among(manifests(), &checkout.folder, name)?, name);
+    match configs.as_slice() {
+        [] => of_manifests(name),
+        [(Content::Policy(name), _)] => of_manifests(Some(name)),
+        [(_, server)] => {
+            let source = server.read(CONFIG, checkout).ok_or(Exit::Refused)?.map_err(as_trouble)?;
+            read_lisp(&source, &|name| server.read(name, checkout)?.ok())
+        }
+        several => {
+            let (folder, names) =
+                (files::label(&checkout.folder), text::some_of(several.iter().map(|(_, it)| text::quoted(&it.name))));
+            Err(Exit::Trouble(format!("{folder} runs several configs, in {names}. Choose one with --name")))
+        }
+    }
 }

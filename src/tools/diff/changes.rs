@@ -17,6 +17,8 @@ pub enum Effect {
     Wider,
     /// It takes a person to tell.
     Unknown,
+    /// The application has something that no rule lets it store.
+    Unwritable,
     Narrower,
     #[default]
     Other,
@@ -36,6 +38,7 @@ pub enum Kind {
     Assets,
     GraphOptions,
     Guarantee,
+    Domain,
     Setting,
     #[default]
     Code,
@@ -78,6 +81,9 @@ pub struct Change {
     pub scope: Option<String>,
     /// Its IRI.
     pub graph: Option<String>,
+    /// The IRIs of a term of the domain.
+    pub class: Option<String>,
+    pub predicate: Option<String>,
     pub old_queries: Vec<String>,
     pub new_queries: Vec<String>,
     pub source: Option<Source>,

@@ -1,6 +1,7 @@
 //! `diff`: how two policies differ, in a reviewer's words.
 
 mod changes;
+mod domain;
 mod guarantees;
 mod members;
 #[cfg(test)]
@@ -15,5 +16,6 @@ mod write_order;
 #[cfg(test)]
 pub use changes::Effect;
 pub use changes::{Change, changes};
+pub use domain::unwritable;
 pub use show::{diff_document, diff_json};
 pub use summary::Summary;

@@ -15,6 +15,7 @@ fn words(effect: Effect) -> (&'static str, &'static str) {
     match effect {
         Effect::Wider => ("wider", "Wider access"),
         Effect::Unknown => ("unknown", "May widen access"),
+        Effect::Unwritable => ("unwritable", "In the domain, but not writable"),
         Effect::Narrower => ("narrower", "Narrower access"),
         Effect::Other => ("other", "Other changes"),
     }
@@ -83,6 +84,7 @@ pub fn diff_json(changes: &[Change]) -> Value {
         json!({
             "effect": words(change.effect).0, "kind": change.kind,
             "group": change.group, "scope": change.scope, "graph": change.graph,
+            "class": change.class, "predicate": change.predicate,
             "summary": change.plain(), "details": change.details.iter().map(|detail| plain(detail)).collect::<Value>(),
             "oldQueries": change.old_queries, "newQueries": change.new_queries,
             "side": source.map(|it| if it.side == Side::Old { "old" } else { "new" }),

@@ -19,6 +19,7 @@ fn words(effect: Effect) -> &'static str {
     match effect {
         Effect::Wider => "wider",
         Effect::Unknown => "maybe wider",
+        Effect::Unwritable => "unwritable",
         Effect::Narrower => "narrower",
         Effect::Other => "other",
     }
