@@ -52,6 +52,11 @@ pub fn crd() -> Value {
     crd
 }
 
+/// That of `spec`, in the CRD.
+pub fn spec_schema() -> Value {
+    crd().pointer("/spec/versions/0/schema/openAPIV3Schema/properties/spec").cloned().unwrap_or_default()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

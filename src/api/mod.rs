@@ -5,7 +5,7 @@ mod spec;
 mod status;
 mod validate;
 
-pub use crd::crd;
+pub use crd::{crd, spec_schema};
 pub use spec::*;
 pub use status::*;
 pub use validate::{is_object_name, is_url, validate};

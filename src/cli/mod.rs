@@ -14,6 +14,7 @@ mod import;
 mod manifest;
 mod report;
 mod run;
+mod schema;
 mod test;
 
 use std::path::Path;
@@ -42,6 +43,7 @@ enum Command {
     Run(run::Args),
     /// Print the CustomResourceDefinition
     Crd,
+    Schema(schema::Args),
     Completions(completions::Args),
 }
 
@@ -82,6 +84,7 @@ pub fn main() -> ExitCode {
         Command::Completions(args) => completions::run(&args),
         Command::Run(args) => run::run(args),
         Command::Crd => crd::run(),
+        Command::Schema(args) => schema::run(&args),
     };
     result.map_or_else(
         |exit| {

@@ -5,15 +5,6 @@ use serde_json::{Value, json};
 use super::{Exit, files};
 use crate::diagnostic::Diagnostic;
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Format {
-    #[value(alias = "text")]
-    Human,
-    Json,
-    /// Annotations for GitHub Actions
-    Github,
-}
-
 /// `counts` is a JSON object, to which the diagnostics are added.
 pub fn print_json<'f>(mut counts: Value, diagnostics: impl Iterator<Item = &'f Diagnostic>) -> Result<(), Exit> {
     if let Value::Object(fields) = &mut counts {

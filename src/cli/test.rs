@@ -1,16 +1,16 @@
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 use serde_json::json;
 
-use super::report::{self, Format};
-use super::{Exit, any_acl, files};
-use crate::diagnostic::text::counted;
+use super::{Exit, any_acl, files, report};
+use crate::diagnostic::text::{counted, quoted};
 use crate::diagnostic::{Code, Diagnostic, Report, Severity, limits};
 use crate::model::Policy;
 use crate::syntax::decode::decode;
 use crate::tools::check;
-use crate::tools::test::{self, Coverage, Progress, Tally, TestFile};
+use crate::tools::test::{self, Coverage, Progress, TestFile, junit};
 
 /// Run scenarios against a policy
 ///
@@ -21,6 +21,9 @@ pub struct Args {
     /// Test files, or folders with files that are named *.test.yaml
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
+    /// Run only the callers whose name holds this text
+    #[arg(long, value_name = "TEXT", conflicts_with = "coverage")]
+    name: Option<String>,
     /// Warn about each group and rule that no test touches
     #[arg(long)]
     coverage: bool,
@@ -31,6 +34,17 @@ pub struct Args {
     format: Format,
     #[command(flatten)]
     allow: files::Allow,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    #[value(alias = "text")]
+    Human,
+    Json,
+    /// Annotations for GitHub Actions
+    Github,
+    /// JUnit XML
+    Junit,
 }
 
 const EXAMPLE: &str = r#"A test file:
@@ -61,7 +75,8 @@ struct Call {
     /// By their file, and their name in it.
     policies: IndexMap<(PathBuf, Option<String>), Tested>,
     progress: Progress,
-    reports: Vec<Report>,
+    /// Each with the name of its file, and with its positions among the cases.
+    reports: Vec<(String, Range<usize>, Report)>,
 }
 
 pub fn run(args: &Args) -> Result<(), Exit> {
@@ -69,22 +84,36 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     for path in &args.paths {
         paths.extend(test_files(path)?);
     }
-    let progress = Progress { tally: Tally::default(), work: limits::ASKING_WORK, allowed: args.allow.codes.clone() };
+    let (allowed, chosen) = (args.allow.codes.clone(), args.name.clone().unwrap_or_default());
+    let progress = Progress { cases: Vec::new(), work: limits::ASKING_WORK, allowed, chosen };
     let mut call = Call { policies: IndexMap::new(), progress, reports: Vec::new() };
     paths.iter().try_for_each(|path| call.run_file(path))?;
     for Tested { policy, coverage } in std::mem::take(&mut call.policies).into_values() {
         if let Some(policy) = policy.filter(|_| args.coverage && !args.allow.codes.contains(&Code::Untested)) {
-            call.reports.push(coverage.untested(&policy));
+            call.reports.push((policy.origins.source.file().to_owned(), 0..0, coverage.untested(&policy)));
         }
     }
 
-    let Call { progress: Progress { tally: Tally { passed, failed }, .. }, reports, .. } = call;
-    let findings: Vec<_> = reports.iter().flat_map(Report::sorted).collect();
-    let omitted: usize = reports.iter().map(Report::omitted).sum();
+    let (cases, reports) = (&call.progress.cases, Vec::from_iter(call.reports.iter().map(|(.., report)| report)));
+    if cases.is_empty() && !reports.iter().any(|report| report.has_errors()) {
+        return Err(Exit::Trouble(format!("no caller has {} in its name", quoted(&call.progress.chosen))));
+    }
+    let failed = cases.iter().filter(|case| case.failure.is_some()).count();
+    let passed = cases.len() - failed;
+    let findings: Vec<_> = reports.iter().flat_map(|report| report.sorted()).collect();
+    let omitted: usize = reports.iter().map(|report| report.omitted()).sum();
     let count = |severity| findings.iter().filter(|finding| finding.code.severity() == severity).count();
     let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
     match args.format {
-        Format::Human => reports.iter().for_each(files::show_report),
+        Format::Human => reports.into_iter().for_each(files::show_report),
+        Format::Junit => {
+            let suites = call.reports.iter().map(|(name, own, report)| junit::Suite {
+                name: name.clone(),
+                cases: cases.get(own.clone()).unwrap_or_default(),
+                report,
+            });
+            files::print(&junit::document(&suites.collect::<Vec<_>>(), args.deny_warnings))?;
+        }
         Format::Github => report::print_annotations(findings.into_iter())?,
         Format::Json => {
             let counts = json!({
@@ -119,11 +148,12 @@ fn test_files(path: &Path) -> Result<Vec<PathBuf>, Exit> {
 
 impl Call {
     fn run_file(&mut self, path: &Path) -> Result<(), Exit> {
+        let first = self.progress.cases.len();
         let report = match decode(&files::label(path), files::read(path)?).and_then(|source| TestFile::read(&source)) {
             Ok(file) => self.run_tests(path, &file)?,
             Err(diagnostic) => Report::from(*diagnostic),
         };
-        self.reports.push(report);
+        self.reports.push((files::label(path), first..self.progress.cases.len(), report));
         Ok(())
     }
 
@@ -145,7 +175,10 @@ impl Call {
                 Diagnostic::new(Code::FailedTest, &span, message).effect("none of this file's tests is run");
             return Ok(diagnostic.help("mend what `odrl-operator check` reports").into());
         };
-        test::run(file, policy, coverage, &mut self.progress)
+        let shared_data =
+            file.tests.data_file.as_ref().map(|name| files::text_or_cause(&path.with_file_name("").join(name)));
+        let shared_data = shared_data.transpose().map_err(Exit::Trouble)?.unwrap_or_default();
+        test::run(file, shared_data.text(), policy, coverage, &mut self.progress)
             .map_err(|excess| Exit::Trouble(format!("{} {excess}", files::label(path))))
     }
 }

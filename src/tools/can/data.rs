@@ -35,19 +35,29 @@ pub struct Data {
 impl Data {
     /// TriG, which takes in Turtle, or N-Quads. An error continues a sentence about the text.
     pub fn read(text: &str, prefixes: &Prefixes) -> Result<Self, String> {
-        let (quads, prefixes) = read_trig(text, prefixes, limits::DATA_QUADS).or_else(|not_trig| {
-            let quads = bounded(NQuadsParser::new().for_slice(text), limits::DATA_QUADS);
-            // The reader that got further has the telling error.
-            let further = |not_quads| std::cmp::max_by_key(not_quads, not_trig, |it: &Unreadable| it.read);
-            quads.map(|quads| (quads, prefixes.clone())).map_err(|not_quads| further(not_quads).problem)
-        })?;
+        Self::read_all(&[text], prefixes).map_err(|(_, problem)| problem)
+    }
+
+    /// A text may use the prefixes of those before it. An error also gives the text's position.
+    pub fn read_all(texts: &[&str], prefixes: &Prefixes) -> Result<Self, (usize, String)> {
+        let (mut all, mut prefixes) = (Vec::new(), prefixes.clone());
+        for (position, text) in texts.iter().enumerate() {
+            let read = read_trig(text, &prefixes, limits::DATA_QUADS).or_else(|not_trig| {
+                let quads = bounded(NQuadsParser::new().for_slice(text), limits::DATA_QUADS);
+                // The reader that got further has the telling error.
+                let further = |not_quads| std::cmp::max_by_key(not_quads, not_trig, |it: &Unreadable| it.read);
+                quads.map(|quads| (quads, prefixes.clone())).map_err(|not_quads| further(not_quads).problem)
+            });
+            let (quads, its_prefixes) = read.map_err(|problem| (position, problem))?;
+            all.extend(quads);
+            prefixes = its_prefixes;
+        }
         let value = |written| {
-            Some(sparql::text_of(
-                &TurtleParser::new().for_slice(&format!("<a:> <a:> {written} .")).next()?.ok()?.object,
-            ))
+            let triple = TurtleParser::new().for_slice(&format!("<a:> <a:> {written} .")).next()?.ok()?;
+            Some(sparql::text_of(&triple.object))
         };
-        let typed_strings = BTreeSet::from_iter(sparql::typed_strings(text)).into_iter().filter_map(value).collect();
-        Ok(Self { typed_strings, ..Self::new(quads, prefixes) })
+        let typed_strings: BTreeSet<_> = texts.iter().flat_map(|text| sparql::typed_strings(text)).collect();
+        Ok(Self { typed_strings: typed_strings.into_iter().filter_map(value).collect(), ..Self::new(all, prefixes) })
     }
 
     pub fn new(quads: Vec<Quad>, prefixes: Prefixes) -> Self {

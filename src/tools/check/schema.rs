@@ -12,9 +12,7 @@ use crate::syntax::yaml::Fields;
 const METADATA_FIELDS: &str = "name generateName namespace labels annotations finalizers ownerReferences uid \
     resourceVersion generation creationTimestamp deletionTimestamp deletionGracePeriodSeconds managedFields selfLink";
 
-static SPEC: LazyLock<Value> = LazyLock::new(|| {
-    api::crd().pointer("/spec/versions/0/schema/openAPIV3Schema/properties/spec").cloned().unwrap_or_default()
-});
+static SPEC: LazyLock<Value> = LazyLock::new(api::spec_schema);
 
 struct Misfits<'a> {
     fields: &'a Fields,

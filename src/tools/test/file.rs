@@ -1,50 +1,66 @@
-//! A test file, as it is written.
+//! A test file, as it is written. Doc comments here are what an editor shows.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
 
 use crate::diagnostic::{Code, Diagnostic, Source, Span, typos};
 use crate::syntax::yaml::{self, Fields};
 use crate::tools::can::Action;
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a mapping with policy, data and callers")]
+/// Scenarios for `odrl-operator test`.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, rename_all = "camelCase", expecting = "a mapping with policy, data and callers")]
 pub struct Tests {
-    /// A path from the test file's folder.
+    /// The policy's file, from the test file's folder.
     pub policy: String,
     /// Which OdrlPolicy to take, if that file holds several.
     pub name: Option<String>,
+    /// A file with what the store holds, from the test file's folder.
+    #[serde(default, deserialize_with = "not_null")]
+    pub data_file: Option<String>,
+    /// What the store holds, as TriG, N-Quads or Turtle. It adds to dataFile.
     #[serde(default)]
     pub data: String,
+    /// Who asks, and what they must and must not be able to do.
     pub callers: Vec<CallerTest>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a caller, with a name")]
 pub struct CallerTest {
+    /// What a report calls the caller.
     pub name: String,
+    /// The IRI of their session. The groups' queries are run on the data.
     #[serde(default, deserialize_with = "not_null")]
     pub session: Option<String>,
-    /// Groups that are given, where a session's are worked out.
+    /// Their groups, each as NAME or NAME=VALUE, in place of a session.
     #[serde(default, rename = "as")]
     pub given_groups: Vec<String>,
+    /// The mu-auth-scope of their requests.
     #[serde(default, deserialize_with = "not_null")]
     pub scope: Option<String>,
-    /// Exactly the groups that the caller must get.
+    /// Exactly the groups that they must get.
     #[serde(default, deserialize_with = "not_null")]
     pub groups: Option<Vec<String>>,
+    /// Requests that must be allowed.
     #[serde(default)]
     pub can: Vec<RequestTest>,
+    /// Requests that must be refused.
     #[serde(default)]
     pub cannot: Vec<RequestTest>,
 }
 
-#[derive(Deserialize)]
+/// Exactly one of read, insert and delete.
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a request, such as `read: GRAPH`")]
 pub struct RequestTest {
+    /// A graph's name or IRI.
     read: Option<String>,
+    /// Triples, as Turtle.
     insert: Option<String>,
+    /// Triples, as Turtle.
     delete: Option<String>,
-    /// Where the triples must land.
+    /// The graph in which the triples must land.
     #[serde(default, deserialize_with = "not_null")]
     pub graph: Option<String>,
 }

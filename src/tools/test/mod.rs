@@ -2,51 +2,65 @@
 
 mod coverage;
 mod file;
+pub mod junit;
 
 use std::collections::HashSet;
 
 pub use coverage::Coverage;
-pub use file::TestFile;
 use file::{CallerTest, RequestTest, invalid};
+pub use file::{TestFile, Tests};
 
 use super::can::{self, Action, Answer, Caller, Data, Identity, Question, Target, Unanswered};
 use super::render::document::{abbreviated, plain};
 use crate::access::Access;
 use crate::diagnostic::budget::Budget;
 use crate::diagnostic::text::{self, quoted};
-use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::diagnostic::{Code, Diagnostic, Report, Span};
 use crate::model::Policy;
 
-/// Of expectations: each request, and each list of groups.
-#[derive(Clone, Copy, Default)]
-pub struct Tally {
-    pub passed: usize,
-    pub failed: usize,
+/// One expectation: a request, or a list of groups.
+pub struct Case {
+    pub title: String,
+    pub span: Span,
+    /// Why it failed, if it did.
+    pub failure: Option<Diagnostic>,
 }
 
 /// What all the files of one call add to.
 pub struct Progress {
-    pub tally: Tally,
+    pub cases: Vec<Case>,
     pub work: Budget,
     /// Warnings that are not to be reported.
     pub allowed: Vec<Code>,
+    /// Only the callers whose name holds this are run.
+    pub chosen: String,
 }
 
-/// The error is a limit that was passed, after which nothing more may run.
+/// `shared_data` is the text of its `dataFile`. The error is a limit that was passed, after which nothing more may run.
 pub fn run(
     file: &TestFile,
+    shared_data: &str,
     policy: &Policy,
     coverage: &mut Coverage,
     progress: &mut Progress,
 ) -> Result<Report, String> {
-    let data = match Data::read(&file.tests.data, &policy.origins.prefixes) {
+    let data = match Data::read_all(&[shared_data, &file.tests.data], &policy.origins.prefixes) {
         Ok(data) => data,
-        Err(problem) => return Ok(invalid(&file.fields.span("data"), format!("the data {problem}")).into()),
+        Err((0, problem)) => {
+            return Ok(invalid(&file.fields.span("dataFile"), format!("the data file {problem}")).into());
+        }
+        Err((_, problem)) => {
+            let written = file.tests.data.trim();
+            let help = (!written.contains(char::is_whitespace))
+                .then(|| format!("to read a file, write `dataFile: {written}`"));
+            return Ok(invalid(&file.fields.span("data"), format!("the data {problem}")).help_if_any(help).into());
+        }
     };
+    let chosen = progress.chosen.clone();
     let (access, allowed) = (Access::new(&policy.acl), progress.allowed.clone());
     let mut run =
         Run { file, policy, access: &access, data: &data, coverage, progress, report: Report::allowing(allowed) };
-    for (index, test) in file.tests.callers.iter().enumerate() {
+    for (index, test) in file.tests.callers.iter().enumerate().filter(|(_, test)| test.name.contains(&chosen)) {
         run.caller(&format!("callers[{index}]"), test)?;
     }
     Ok(run.report)
@@ -70,7 +84,12 @@ struct Failure {
 
 impl Run<'_> {
     /// Counts and reports the outcome of the expectation at `path`.
-    fn record(&mut self, path: &str, outcome: Result<Option<Failure>, Unanswered>) -> Result<(), String> {
+    fn record(
+        &mut self,
+        path: &str,
+        title: String,
+        outcome: Result<Option<Failure>, Unanswered>,
+    ) -> Result<(), String> {
         let span = &self.file.fields.span(path);
         let diagnostic = match outcome {
             Ok(None) => None,
@@ -82,13 +101,8 @@ impl Run<'_> {
                 return Err(format!("line {}: {excess}", span.line().unwrap_or_default()));
             }
         };
-        match diagnostic {
-            Some(diagnostic) => {
-                self.progress.tally.failed += 1;
-                self.report.add(diagnostic);
-            }
-            None => self.progress.tally.passed += 1,
-        }
+        diagnostic.iter().for_each(|diagnostic| self.report.add(diagnostic.clone()));
+        self.progress.cases.push(Case { title: text::shorten(&title, 300), span: span.clone(), failure: diagnostic });
         Ok(())
     }
 
@@ -107,18 +121,23 @@ impl Run<'_> {
     fn caller(&mut self, path: &str, test: &CallerTest) -> Result<(), String> {
         let caller = match self.identify(test) {
             Ok(caller) => caller,
-            Err(unanswered) => return self.record(path, Err(unanswered)),
+            Err(unanswered) => return self.record(path, test.name.clone(), Err(unanswered)),
         };
         self.coverage.add_caller(&caller);
         self.doubt_caller(path, test, &caller);
         if let Some(expected) = &test.groups {
-            self.record(&format!("{path}.groups"), self.groups(test, &caller, expected))?;
+            self.record(
+                &format!("{path}.groups"),
+                format!("{} has the right groups", test.name),
+                self.groups(test, &caller, expected),
+            )?;
         }
         for (key, requests, is_allowed) in [("can", &test.can, true), ("cannot", &test.cannot, false)] {
             for (index, request) in requests.iter().enumerate() {
                 let path = format!("{path}.{key}[{index}]");
                 let outcome = self.request(&path, test, &caller, request, is_allowed);
-                self.record(&path, outcome)?;
+                let what = request.action().map(|(action, what)| format!("{} {}", action.verb(), what.trim()));
+                self.record(&path, format!("{} {key} {}", test.name, what.unwrap_or_default()), outcome)?;
             }
         }
         Ok(())
