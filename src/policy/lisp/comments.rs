@@ -1,7 +1,9 @@
 //! Which part of the ACL each of a config's comments is about.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
+
+use indexmap::IndexSet;
 
 use crate::diagnostic::Span;
 use crate::diagnostic::text::printable;
@@ -17,13 +19,15 @@ pub enum Owner {
     Group(String),
     /// A group, a graph and the first scope.
     Grant(String, String, Option<String>),
+    /// One of the config's own. Its comments go wherever its value does.
+    Constant(String),
 }
 
 impl Owner {
     pub fn graph_mut(&mut self) -> Option<&mut String> {
         match self {
             Self::Graph(graph) | Self::Class(graph, _) | Self::Grant(_, graph, _) => Some(graph),
-            Self::Top | Self::Group(_) => None,
+            Self::Top | Self::Group(_) | Self::Constant(_) => None,
         }
     }
 }
@@ -48,6 +52,9 @@ fn lines_of(span: &Span) -> RangeInclusive<Line> {
     (file, first)..=(file, last)
 }
 
+/// The names of the constants that each is made from.
+type Uses = BTreeMap<Owner, IndexSet<String>>;
+
 #[derive(Default)]
 pub struct Anchors {
     pub comments: Vec<Comment>,
@@ -57,11 +64,18 @@ pub struct Anchors {
     running: Option<RangeInclusive<Line>>,
     /// The first thing that a function has declared, for the statement that called it.
     computed: Option<Owner>,
+    uses: Uses,
 }
 
 impl Anchors {
     pub fn set_running(&mut self, form: Option<&Form>) {
         self.running = form.map(|form| lines_of(&form.span));
+    }
+
+    pub fn add_uses(&mut self, parts: &[Part], constants: IndexSet<String>) {
+        if let Some(part) = parts.first().filter(|_| !constants.is_empty()) {
+            self.uses.entry(part.owner.clone()).or_default().extend(constants);
+        }
     }
 
     /// `parts` are what the statement declared.
@@ -85,7 +99,11 @@ impl Anchors {
         let is_within =
             |part: &&Part| part.lines.contains(&here) && !(is_above_class && matches!(part.owner, Owner::Graph(_)));
         let part = if comment.is_trailing { before } else { before.filter(is_within).or(after) };
-        part.map(|part| &part.owner)
+        // A banner over a section is not about the constant that happens to come first.
+        let is_apart = |part: &&Part| {
+            matches!(part.owner, Owner::Constant(_)) && *part.lines.start() > here && ends_paragraph(comment)
+        };
+        part.filter(|part| !is_apart(part)).map(|part| &part.owner)
     }
 
     /// `graph_names` gives each symbol's name in the policy.
@@ -97,29 +115,80 @@ impl Anchors {
             let owner = self.owner_of(comment).unwrap_or(&Owner::Top);
             by_address.entry(std::ptr::from_ref(owner)).or_insert((owner, Vec::new())).1.push(comment.clone());
         }
-        for (owner, comments) in by_address.into_values() {
-            let mut owner = owner.clone();
+        let named = |mut owner: Owner| {
             if let Some(graph) = owner.graph_mut() {
                 *graph = graph_names.get(graph).cloned().unwrap_or_default();
             }
-            by_owner.entry(owner).or_default().extend(comments);
+            owner
+        };
+        for (owner, comments) in by_address.into_values() {
+            by_owner.entry(named(owner.clone())).or_default().extend(comments);
         }
-        Comments(by_owner)
+        let uses = self.uses.into_iter().map(|(owner, constants)| (named(owner), constants)).collect();
+        Comments { by_owner, uses, ..Comments::default() }
     }
 }
 
+/// Whether an empty line comes between it and the next code. It looks at a few lines only.
+fn ends_paragraph(comment: &Comment) -> bool {
+    let after =
+        comment.span.bytes().and_then(|bytes| comment.span.source.text().get(bytes.start..)).unwrap_or_default();
+    after.lines().take(20).map(str::trim).find(|line| !line.starts_with(';')) == Some("")
+}
+
+/// A constant's comments are repeated for each use, until they have taken so much.
+const REPEATED_BYTES: usize = 64 << 10;
+
 #[derive(Default)]
-pub struct Comments(BTreeMap<Owner, Vec<Comment>>);
+pub struct Comments {
+    by_owner: BTreeMap<Owner, Vec<Comment>>,
+    uses: Uses,
+    /// The constants whose comments have been given.
+    given: BTreeSet<Owner>,
+    repeated_bytes: usize,
+}
 
 impl Comments {
-    /// As lines of Turtle. Each comment is given once.
+    /// As lines of Turtle: its own, which are given once, and those of the constants that it is made from.
     pub fn take(&mut self, owner: &Owner) -> Vec<String> {
-        as_turtle(self.0.remove(owner).unwrap_or_default())
+        [self.take_own(owner), self.take_constants(owner)].concat()
+    }
+
+    pub fn take_own(&mut self, owner: &Owner) -> Vec<String> {
+        as_turtle(self.by_owner.remove(owner).unwrap_or_default())
+    }
+
+    pub fn take_constants(&mut self, owner: &Owner) -> Vec<String> {
+        let (mut names, mut lines, mut position) = (self.uses.remove(owner).unwrap_or_default(), Vec::new(), 0);
+        while let Some(name) = names.get_index(position).filter(|_| self.repeated_bytes <= REPEATED_BYTES) {
+            let (constant, first) = (Owner::Constant(name.clone()), lines.len());
+            lines.push(format!("# From {}", printable(&name.to_lowercase())));
+            let comments = self.by_owner.get(&constant).into_iter().flatten().map(with_value).collect();
+            lines
+                .extend(as_turtle(comments).into_iter().map(|line| line.replacen('#', "#  ", 1).trim_end().to_owned()));
+            let inputs = self.uses.get(&constant).cloned().unwrap_or_default();
+            self.repeated_bytes += inputs.len() + lines.iter().skip(first).map(String::len).sum::<usize>();
+            names.extend(inputs);
+            self.given.insert(constant);
+            position += 1;
+        }
+        lines
     }
 
     /// Those about the config as a whole, or about what is left out.
     pub fn rest(self) -> Vec<String> {
-        as_turtle(self.0.into_values().flatten().collect())
+        let left = self.by_owner.into_iter().filter(|(owner, _)| !self.given.contains(owner));
+        as_turtle(left.flat_map(|(_, comments)| comments).collect())
+    }
+}
+
+/// A comment beside an item of a list says what that item is, so the item goes with it.
+fn with_value(comment: &Comment) -> Comment {
+    let before = comment.span.line_around().map(|[before, ..]| before).unwrap_or_default();
+    let value = before.rsplit('"').nth(1).filter(|_| before.matches('"').count() == 2);
+    Comment {
+        text: value.map_or(comment.text.clone(), |value| format!("{value}: {}", comment.text.trim())),
+        ..comment.clone()
     }
 }
 

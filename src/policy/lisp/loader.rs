@@ -1,6 +1,6 @@
 //! Goes through a config's statements in order, as `load` would, and follows those that it can.
 
-use super::comments::{Anchors, Part};
+use super::comments::{Anchors, Owner, Part};
 use super::reader::Reader;
 use super::settings;
 use super::skipping::{self, Reach};
@@ -57,6 +57,10 @@ impl<'r> Loader<'r> {
         self.depth += 1;
         let parts = self.statement(form);
         self.depth -= 1;
+        // A loop or a call looks a constant up before the statement that takes its value.
+        if !parts.is_empty() || self.depth == 0 {
+            self.anchors.add_uses(&parts, std::mem::take(&mut self.reader.evaluator.variables.used));
+        }
         self.anchors.add(form, parts);
     }
 
@@ -79,8 +83,14 @@ impl<'r> Loader<'r> {
             Some(("SETF" | "SETQ", pairs)) if pairs.len() % 2 == 0 => {
                 pairs.as_chunks().0.iter().for_each(|[place, value]| self.assign(form, place, value));
             }
-            Some(("DEFPARAMETER" | "DEFCONSTANT", [place, value, ..])) => self.assign(form, place, value),
-            Some(("DEFVAR", [place, value, ..])) => self.define_once(form, place, value),
+            Some((operator @ ("DEFPARAMETER" | "DEFCONSTANT" | "DEFVAR"), [place, value, docstring @ ..])) => {
+                if operator == "DEFVAR" {
+                    self.define_once(form, place, value)
+                } else {
+                    self.assign(form, place, value)
+                }
+                return Vec::from_iter(self.constant(form, place, docstring.first()));
+            }
             Some(("DEFINE-PREFIXES", pairs)) => _ = reader.define_prefixes(form, pairs),
             Some(("DEFINE-PREFIX", pair @ [_, _])) => _ = reader.define_prefixes(form, pair),
             Some(("WITH-SCOPE", [scope, body @ ..])) => {
@@ -216,6 +226,15 @@ impl<'r> Loader<'r> {
         if let Some(slot) = variables.slot(name) {
             *slot = value;
         }
+    }
+
+    /// None for one of the server's own variables.
+    fn constant(&mut self, form: &Form, place: &Form, docstring: Option<&Form>) -> Option<Part> {
+        let name = place.symbol().filter(|_| !settings::is_server_variable(place))?;
+        let comment =
+            |it: &Form| Some(Comment { span: it.span.clone(), text: it.string()?.to_owned(), is_trailing: true });
+        self.anchors.comments.extend(docstring.and_then(comment));
+        Some(Part::new(form, Owner::Constant(name.to_owned())))
     }
 
     fn define_once(&mut self, form: &Form, place: &Form, value: &Form) {

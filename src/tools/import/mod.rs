@@ -23,7 +23,7 @@ pub fn import(source: &Source, beside: Beside, name: &str, report: &mut Report) 
     let (mut loaded, _) = compiler::lisp::check(source, beside, None, report)?;
     let (comments, server) = (std::mem::take(&mut loaded.comments), loaded.policy.server.clone());
     if let Some(odrl) = &loaded.odrl {
-        let policy = turtle::heading(comments.rest()) + odrl.text().trim_end_matches('\n') + "\n";
+        let policy = odrl.text().trim_end_matches('\n').to_owned() + "\n" + &turtle::postscript(comments.rest());
         return Some(OdrlPolicySpec { policy, server, ..OdrlPolicySpec::default() });
     }
     warn_of_moved_supplies(&loaded, report);

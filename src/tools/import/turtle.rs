@@ -44,14 +44,17 @@ pub fn write(loaded: &Loaded, comments: Comments, name: &str) -> String {
         vec![(vocab::PERMISSION, rules.into_iter().map(Value::from).collect())],
     );
 
-    let mut text = heading(writer.comments.rest());
-    text += &format!("{}@prefix : <urn:policy:{name}#> .\n", writer.prefixes.declarations());
-    text + &writer.text + &others
+    let prefixes = format!("{}@prefix : <urn:policy:{name}#> .\n", writer.prefixes.declarations());
+    prefixes + &writer.text + &others + &postscript(writer.comments.rest())
 }
 
-/// Comments for the top of a policy.
-pub fn heading(comments: Vec<String>) -> String {
-    if comments.is_empty() { String::new() } else { comments.join("\n") + "\n\n" }
+/// Comments that are about no part of the policy go to its end, where they hide nothing.
+pub fn postscript(comments: Vec<String>) -> String {
+    if comments.is_empty() {
+        String::new()
+    } else {
+        format!("\n# Other comments of the config.lisp:\n#\n{}\n", comments.join("\n"))
+    }
 }
 
 struct Writer {
@@ -139,7 +142,11 @@ impl Writer {
         if let Members::Query { queries, parameters } = &group.members {
             let list = format!("( {})", parameters.iter().map(|name| string(name) + " ").collect::<String>());
             statements.push((vocab::QUERY_PARAMETERS, all((!parameters.is_empty()).then_some(list))));
-            statements.push((vocab::DEFINED_BY, all(queries.iter().map(|query| long_string(query)))));
+            let mut queries = all(queries.iter().map(|query| long_string(query)));
+            if let Some(first) = queries.first_mut() {
+                first.comments = self.comments.take_constants(&Owner::Group(group.name.clone()));
+            }
+            statements.push((vocab::DEFINED_BY, queries));
         }
         let class = self.prefixes.term(vocab::PARTY_COLLECTION);
         let described = self.owned(subject.clone(), &Owner::Group(group.name.clone()));

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use indexmap::IndexSet;
+
 use super::Stop;
 use crate::diagnostic::Span;
 use crate::syntax::lisp::read::Form;
@@ -20,6 +22,8 @@ pub struct Global {
 #[derive(Default)]
 pub struct Variables {
     pub globals: BTreeMap<String, Global>,
+    /// The globals that have been looked up since this was last emptied.
+    pub used: IndexSet<String>,
     locals: Vec<(String, Option<Form>)>,
     /// The locals before this belong to callers.
     frame: usize,
@@ -89,6 +93,9 @@ impl Variables {
             global.is_used = true;
             (global.span.clone(), global.source.clone())
         });
+        if source.is_some() && !self.used.contains(name) {
+            self.used.insert(name.to_owned());
+        }
         match (self.slot(name), source) {
             (Some(Some(value)), _) => Ok(value.clone()),
             (Some(None), Some((span, source))) => Err(Stop::Unsupported { span, what: source }),
