@@ -8,7 +8,6 @@ use crate::model::{Group, Guarantee, Subject};
 
 pub static LINT: Lint = Lint::warning("joinable-group", check)
     .effect("a writer may be able to become a member, or to give a member the values of another tenant")
-    .help("put each pattern of this query in a GRAPH clause that names a graph which they cannot write")
     .work(limits::JOINING_WORK)
     .needs_whole_policy();
 
@@ -19,7 +18,10 @@ fn check(review: &Review, found: &mut Findings) {
         return;
     }
     let Some(joining) = Joining::new(&review.access, &mut found.work) else { return };
-    for group in &review.access.acl.groups {
+    // Such a guarantee says who is meant to change the group, and is an error if anyone else can.
+    let has_own =
+        |group: &&Group| review.guarantees().any(|(it, _)| it.subject == Subject::Members(group.name.clone()));
+    for group in review.access.acl.groups.iter().filter(|group| !has_own(group)) {
         for (guarantee, field) in trusting.iter().filter(|(guarantee, _)| guarantee.groups.contains(&group.name)) {
             let is_trusted = |scope: &str| guarantee.scopes.contains(scope);
             let Some(mut joiners) = joining.joiners(group, is_trusted, &mut found.work) else { return };
@@ -28,7 +30,9 @@ fn check(review: &Review, found: &mut Findings) {
             found.add(|code| {
                 let writers = some_of(joiners.iter().map(|joiner| review.joiner(joiner, group)));
                 let message = format!("{field} trusts {}, which may be changed by {writers}", quoted(&group.name));
-                review.seen_pattern(first).diagnostic(code, message).help(review.how_to_close(first, &joining))
+                let help =
+                    review.how_to_close(first, &joining) + ". Or, if they are meant to, allow them in a Join guarantee";
+                review.seen_pattern(first).diagnostic(code, message).help(help)
             });
             break;
         }

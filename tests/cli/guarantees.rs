@@ -129,7 +129,11 @@ fn with_hr(of_hr: &str, parameters: &str, guarantee: &str) -> String {
 fn a_guarantee_about_joining_counts_whoever_can_join_a_group_that_it_allows() {
     let (open, confined) = ("<SESSION_ID> <urn:id> ?id", "GRAPH <urn:ids> { <SESSION_ID> <urn:id> ?id }");
     let only_hr = "{ access: Join, group: boss, groups: [hr] }";
-    assert_eq!(codes(with_hr(confined, "", only_hr)), [""; 0]);
+    let trusting = "{ access: Read, class: 'ex:Loan', groups: [staff, boss] }";
+    let about_boss = |guarantees: &str| {
+        diagnostics(with_hr(confined, "", guarantees)).iter().any(|it| it.to_string().contains("boss"))
+    };
+    assert!(about_boss(trusting) && !about_boss(&format!("{trusting}, {only_hr}")));
     for (of_hr, guarantee, writer, pattern) in [
         (confined, "{ access: Join, group: boss }", r#""hr" writing to "roles""#, "<urn:role>"),
         (open, only_hr, r#""staff" writing to "loans" by way of "hr""#, "<urn:id>"),
