@@ -73,10 +73,11 @@ impl<'a> Permit<'a> {
         Place { start: &self.graph.iri, values: self.group.members.parameters().len(), pinned: &self.group.pinned }
     }
 
-    /// Whether the two write to the same graph for every caller. Parameters make a graph the group's own.
+    /// Whether the two write to the same graph for every caller. Free parameters make a graph the group's own.
     pub fn lands_with(&self, other: &Self) -> bool {
-        self.place().unpinned() == other.place().unpinned()
-            && (self.place().values == 0 || self.group.name == other.group.name)
+        let (ours, theirs) = (self.place(), other.place());
+        (ours.unpinned() == theirs.unpinned() && self.group.name == other.group.name)
+            || ours.only_graph().is_some_and(|graph| Some(graph) == theirs.only_graph())
     }
 
     /// And whether they also announce and store their writes alike.

@@ -1,5 +1,7 @@
 //! The graphs that a permit can reach, whatever its group's parameters are.
 
+use std::borrow::Cow;
+
 use crate::model::Pinned;
 
 /// Every IRI that is `start` followed by so many values, joined by `/`. A free value is any text, also an empty one.
@@ -26,6 +28,18 @@ impl<'a> Place<'a> {
 
     pub fn has_free_value(&self) -> bool {
         self.values > 0 && (self.pinned.is_empty() || self.pinned.iter().flatten().any(Option::is_none))
+    }
+
+    /// Its IRI, if it is one graph for every caller.
+    pub fn only_graph(&self) -> Option<Cow<'a, str>> {
+        match self.pinned {
+            [] => (self.values == 0).then_some(self.start.into()),
+            [values] => {
+                let values: Option<Vec<_>> = values.iter().map(Option::as_deref).collect();
+                Some((self.start.to_owned() + &values?.join("/")).into())
+            }
+            _ => None,
+        }
     }
 
     /// A measure of the work of comparing it with another.

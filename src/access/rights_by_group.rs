@@ -1,5 +1,6 @@
 //! What each group holds, by graph IRI. Names of graphs, and how grants are cut up, make no difference here.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -9,12 +10,8 @@ use super::{Access, Permit, Place, Scope, Writable};
 use crate::diagnostic::budget::Budget;
 use crate::model::Graph;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Holder<'a> {
-    pub group: &'a str,
-    pub scope: Scope<'a>,
-    pub iri: &'a str,
-}
+/// A group, or everyone, under a scope, with a graph's IRI.
+type Holder<'a> = (Option<&'a str>, Scope<'a>, Cow<'a, str>);
 
 #[derive(Clone, Default)]
 struct Holding<'a> {
@@ -23,10 +20,13 @@ struct Holding<'a> {
     writers: BTreeMap<&'a str, Permit<'a>>,
 }
 
-fn holdings<'a>(permits: impl Iterator<Item = (&'a str, Permit<'a>)>) -> BTreeMap<Holder<'a>, Holding<'a>> {
+fn holdings<'a>(
+    access: &Access<'a>,
+    holder: impl Fn(&Permit<'a>) -> Option<Holder<'a>>,
+) -> BTreeMap<Holder<'a>, Holding<'a>> {
     let mut all: BTreeMap<_, Holding> = BTreeMap::new();
-    for (group, permit) in permits {
-        let holding = all.entry(Holder { group, scope: permit.scope, iri: &permit.graph.iri }).or_default();
+    for (holder, permit) in access.permits().filter_map(|permit| Some((holder(&permit)?, permit))) {
+        let holding = all.entry(holder).or_default();
         if permit.reads() {
             holding.reader.get_or_insert(permit);
         }
@@ -37,9 +37,6 @@ fn holdings<'a>(permits: impl Iterator<Item = (&'a str, Permit<'a>)>) -> BTreeMa
     all
 }
 
-/// No group has this name.
-const EVERYONE: &str = "";
-
 /// Something that one ACL allows and another does not, with the permit that allows it.
 pub enum Surplus<'a> {
     Read(Permit<'a>),
@@ -49,15 +46,20 @@ pub enum Surplus<'a> {
 
 /// What `with` allows a group, and `without` allows neither it nor everyone. Writes are left out once the work has run out.
 pub fn surplus<'a>(with: &Access<'a>, without: &Access<'a>, work: &mut Budget) -> Vec<Surplus<'a>> {
-    let [own, others] = [with, without].map(|access| holdings(access.permits().map(|it| (it.group_name(), it))));
-    let of_everyone = holdings(without.permits().filter(Permit::is_for_everyone).map(|it| (EVERYONE, it)));
+    let by_start = |it: &Permit<'a>| Some((Some(it.group_name()), it.scope, it.graph.iri.as_str().into()));
+    let by_graph =
+        |it: &Permit<'a>| Some(((!it.is_for_everyone()).then(|| it.group_name()), it.scope, it.place().only_graph()?));
+    let (own, others, of_one_graph) =
+        (holdings(with, by_start), holdings(without, by_start), holdings(without, by_graph));
     // Many holders write to the same graphs, which are then compared once.
     let mut compared = BTreeMap::new();
     let mut found = Vec::new();
     for (holder, ours) in own {
         let mut theirs = others.get(&holder).cloned().unwrap_or_default();
-        let is_one_graph = ours.reader.iter().chain(ours.writers.values()).all(|it| it.place().values == 0);
-        if let Some(shared) = of_everyone.get(&Holder { group: EVERYONE, ..holder }).filter(|_| is_one_graph) {
+        let only_graph = ours.reader.iter().chain(ours.writers.values()).next().and_then(|it| it.place().only_graph());
+        let alike =
+            only_graph.into_iter().flat_map(|graph| [holder.0, None].map(|group| (group, holder.1, graph.clone())));
+        for shared in alike.filter_map(|holder| of_one_graph.get(&holder)) {
             theirs.reader = theirs.reader.or(shared.reader);
             // One that is not stored gives its holder less.
             let stored =

@@ -251,3 +251,20 @@ fn a_dropped_or_weakened_guarantee_may_widen_access() {
         assert!(found.len() == 1 && found[0].starts_with(start), "{found:?}");
     }
 }
+
+#[test]
+fn a_pinned_value_is_the_graph_that_it_spells() {
+    let config = |grants: &str| {
+        let pinned =
+            r#":parameters ("v") :query "SELECT ?v { GRAPH <urn:s> { <SESSION_ID> ?p ?v } VALUES ?v { 'a' } }""#;
+        format!(
+            r#"(define-graph each ("http://g/") ("http://T")) (define-graph one ("http://g/a") ("http://T"))
+            (supply-allowed-group "a" {pinned}) (supply-allowed-group "b" {pinned}) (supply-allowed-group "public")
+            (grant read :to each :for "a") (grant (read write) :to each :for "b") {grants}"#
+        )
+    };
+    let lost = changes(&config(r#"(grant write :to each :for "a")"#), &config(""));
+    assert_eq!(lost, ["narrower write: a loses write in http://g/a [http://T: any predicate]"]);
+    let public = r#"(grant write :to one :for "public")"#;
+    assert_eq!(changes(&config(public), &config(&format!(r#"{public} (grant write :to each :for "a")"#))), [""; 0]);
+}

@@ -9,10 +9,14 @@ use crate::diagnostic::text::{self, counted};
 use crate::diagnostic::{limits, typos};
 use crate::model::{Direction, Group};
 
-/// With a place for each of the group's parameters: `http://…/organizations/{library}`.
+/// With a place for each of the group's parameters, or its one value: `http://…/organizations/{library}/mail`.
 pub fn graph_pattern(iri: &str, group: &Group) -> String {
-    let places: Vec<_> = group.members.parameters().iter().map(|parameter| format!("{{{parameter}}}")).collect();
-    format!("{iri}{}", places.join("/"))
+    let place = |(position, parameter): (usize, &String)| {
+        let mut values = group.pinned.iter().map(|values| values.get(position)?.as_ref());
+        let only = values.next().flatten().filter(|first| values.all(|other| other == Some(first)));
+        only.cloned().unwrap_or_else(|| format!("{{{parameter}}}"))
+    };
+    format!("{iri}{}", group.members.parameters().iter().enumerate().map(place).collect::<Vec<_>>().join("/"))
 }
 
 pub fn graph_of(permit: &Permit) -> String {
