@@ -24,10 +24,11 @@ impl Departure {
 
 pub const OTHER: Departure = Departure::untried(
     "",
-    "keep to the plain part of SPARQL, or try the query with `can --store` and allow this warning",
+    "keep to triples, paths with /, GRAPH, UNION, OPTIONAL, VALUES, BIND and simple filters; or try the query with `can --store` and allow this warning",
 );
 
-pub const NO_TRIPLE_BEFORE: Departure = Departure::untried("", "put it after a triple, between the same braces");
+pub const NO_TRIPLE_BEFORE: Departure =
+    Departure::untried("", "put it after a triple, between the same braces; for a constant, use VALUES");
 
 pub const IN_EXISTS: Departure = Departure::untried("", "keep to triples and GRAPH inside an EXISTS");
 
@@ -35,6 +36,12 @@ pub const REPEATED_VALUE: Departure = Departure::untried("a value that its VALUE
 
 pub const STAR: Departure =
     Departure::untried("a `*` in a path, and a variable that is tested twice", "test each variable once, with IN");
+
+pub const NOT_ASCII: Departure = Departure {
+    what: "a string that is not ASCII, in a function",
+    effect: "Virtuoso may read the other argument in a wrong encoding, and so find other members",
+    help: "compare the variable itself, with `=` or IN",
+};
 
 pub const NO_TRIPLE: Departure =
     Departure::untried("braces that need no triple", "move what they hold to the braces around them");
@@ -46,7 +53,7 @@ pub const UNBOUND_JOIN: Departure = Departure::untried(
 
 pub const UNBOUND_ARGUMENT: Departure = Departure::untried(
     "a variable that may have no value here",
-    "bind it in a triple between the same braces, or give it a default with COALESCE",
+    "bind it in a triple between the same braces, test it with `BOUND(?x) && …`, or BIND a default with COALESCE",
 );
 
 pub const LONE_EXISTS: Departure = Departure {

@@ -1,8 +1,11 @@
 //! What may stand in a FILTER or a BIND.
 
+use std::collections::BTreeSet;
+
 use super::departure::*;
 use super::variables::Variables;
 use super::{Departure, Reader};
+use crate::syntax::sparql::SESSION;
 use crate::syntax::sparql::tokens::{Kind, Token};
 
 /// What an expression asks of one of its variables.
@@ -17,8 +20,17 @@ pub type Needs<'t> = Vec<Need<'t>>;
 #[derive(Default)]
 pub struct Test<'t> {
     pub needs: Needs<'t>,
-    /// If it is `BOUND(?x)` or `!BOUND(?x)`: the variable, and the outcome for which it has a value.
-    guard: Option<(Token<'t>, bool)>,
+    /// Variables that have a value if it holds, and those that have one if it does not.
+    pub bound_if: [Vec<Token<'t>>; 2],
+}
+
+const TRUE: usize = 0;
+const FALSE: usize = 1;
+
+/// Takes out what these variables are asked, since it counts only where they have a value.
+pub fn excuse(needs: &mut Needs, bound: &[Token]) {
+    let bound: BTreeSet<_> = bound.iter().map(Token::variable).collect();
+    needs.iter_mut().filter(|need| bound.contains(&need.variable.variable())).for_each(|need| need.if_unbound = None);
 }
 
 impl<'t> Reader<'t> {
@@ -32,55 +44,49 @@ impl<'t> Reader<'t> {
         }
     }
 
-    fn condition(&mut self, is_negated: bool) -> Option<Needs<'t>> {
-        self.chain("|", false, |reader| {
-            let mut guard = None;
-            let needs = reader.chain("&", true, |reader| {
-                let test = reader.test(is_negated)?;
-                guard = test.guard.filter(|_| !reader.is_at("&"));
-                Some(test)
-            })?;
-            Some(Test { guard: guard.filter(|_| needs.len() == 1), needs })
-        })
+    fn condition(&mut self, is_negated: bool) -> Option<Test<'t>> {
+        self.chain("|", FALSE, |reader| reader.chain("&", TRUE, |reader| reader.test(is_negated)))
     }
 
-    /// Parts that a doubled `mark` joins. A later part counts only if each earlier one gave `goes_on`.
+    /// Parts that a doubled `mark` joins. One part decides by itself, unless each other has the outcome `undecided`.
     fn chain(
         &mut self,
         mark: &str,
-        goes_on: bool,
+        undecided: usize,
         mut part: impl FnMut(&mut Self) -> Option<Test<'t>>,
-    ) -> Option<Needs<'t>> {
-        let (mut all, mut guarded) = (Needs::new(), std::collections::BTreeSet::new());
-        loop {
-            let Test { mut needs, guard } = part(self)?;
-            needs.retain(|need| !guarded.contains(&need.variable.variable()));
-            all.extend(needs);
-            guarded.extend(guard.filter(|(_, outcome)| *outcome == goes_on).map(|(it, _)| it.variable()));
-            if !self.took(mark) {
-                return Some(all);
-            }
+    ) -> Option<Test<'t>> {
+        let mut whole = part(self)?;
+        while self.took(mark) {
             self.take(mark)?;
+            let mut next = part(self)?;
+            whole.needs.append(&mut next.needs);
+            whole.bound_if.get_mut(undecided)?.append(next.bound_if.get_mut(undecided)?);
+            whole.bound_if.get_mut(1 - undecided)?.clear();
+            if !self.is_at(mark) {
+                excuse(&mut whole.needs, whole.bound_if.get(undecided)?);
+            }
         }
+        Some(whole)
     }
 
     pub(super) fn test(&mut self, is_negated: bool) -> Option<Test<'t>> {
         if self.took("!") {
-            let Test { needs, guard } = self.test(true)?;
-            return Some(Test { needs, guard: guard.map(|(variable, outcome)| (variable, !outcome)) });
+            let Test { needs, bound_if: [if_true, if_false] } = self.test(true)?;
+            return Some(Test { needs, bound_if: [if_false, if_true] });
         }
         if self.took("BOUND") {
             let variable = self.in_brackets(Self::variable)?;
-            return Some(Test { needs: vec![Need { variable, if_unbound: None }], guard: Some((variable, true)) });
+            return Some(Test {
+                needs: vec![Need { variable, if_unbound: None }],
+                bound_if: [vec![variable], Vec::new()],
+            });
         }
-        let needs = if self.is_at("(") {
-            self.in_brackets(|reader| reader.condition(is_negated))?
-        } else if ["STRSTARTS", "STRENDS", "CONTAINS"].iter().any(|name| self.took(name)) {
-            self.text_and_string()?
-        } else {
-            self.comparison(is_negated)?
-        };
-        Some(Test { needs, guard: None })
+        if self.is_at("(") {
+            return self.in_brackets(|reader| reader.condition(is_negated));
+        }
+        let is_function = ["STRSTARTS", "STRENDS", "CONTAINS"].iter().any(|name| self.took(name));
+        let needs = if is_function { self.text_and_string()? } else { self.comparison(is_negated)? };
+        Some(Test { needs, ..Test::default() })
     }
 
     fn comparison(&mut self, is_negated: bool) -> Option<Needs<'t>> {
@@ -88,7 +94,14 @@ impl<'t> Reader<'t> {
             let needs = self.function_of_variable()?;
             self.take("!");
             self.take("=")?;
-            return self.string().map(|_| needs);
+            return self.ascii_string().map(|_| needs);
+        }
+        if self.peek()?.kind != Kind::Variable {
+            self.iri().or_else(|| self.string())?;
+            self.take("=")?;
+            let variable = self.variable()?;
+            self.restricted.extend(variable.variable());
+            return Some(vec![Need { variable, if_unbound: is_negated.then_some(&UNBOUND_NEGATION) }]);
         }
         let mut variables = vec![self.variable()?];
         let is_by_size = self.took("<") || self.took(">");
@@ -133,11 +146,14 @@ impl<'t> Reader<'t> {
         }
         if self.took("IF") {
             return self.in_brackets(|reader| {
+                let Test { mut needs, bound_if } = reader.condition(true)?;
                 // An error in the condition would leave the result without a value.
-                let mut needs = reader.condition(true)?;
-                for _branch in 0..2 {
+                needs.iter_mut().for_each(|need| need.if_unbound = need.if_unbound.map(|_| &UNBOUND_ARGUMENT));
+                for bound in bound_if {
                     reader.take(",")?;
-                    needs.extend(reader.value()?);
+                    let mut branch = reader.value()?;
+                    excuse(&mut branch, &bound);
+                    needs.extend(branch);
                 }
                 Some(needs)
             });
@@ -145,14 +161,16 @@ impl<'t> Reader<'t> {
         if let Some(variable) = self.variable() {
             return Some(vec![Need { variable, if_unbound: Some(&UNBOUND_ARGUMENT) }]);
         }
-        self.iri().map(|_| Needs::new()).or_else(|| self.text())
+        self.iri().or_else(|| self.string()).map(|_| Needs::new()).or_else(|| self.text())
     }
 
     /// A value that is a string.
     fn text(&mut self) -> Option<Needs<'t>> {
         if let Some(variable) = self.variable() {
-            self.depart(&STRING_FUNCTION, variable);
-            Some(Needs::new())
+            if !self.strings.contains(&variable.variable()) {
+                self.depart(&STRING_FUNCTION, variable);
+            }
+            Some(vec![Need { variable, if_unbound: Some(&UNBOUND_ARGUMENT) }])
         } else if self.is_at("STR") {
             self.function_of_variable()
         } else if self.took("CONCAT") {
@@ -160,8 +178,13 @@ impl<'t> Reader<'t> {
         } else if self.took("STRAFTER") || self.took("STRBEFORE") {
             self.text_and_string()
         } else {
-            self.string().map(|_| Needs::new())
+            self.ascii_string().map(|_| Needs::new())
         }
+    }
+
+    fn ascii_string(&mut self) -> Option<Token<'t>> {
+        self.string()
+            .inspect(|string| self.found.extend((!string.text.is_ascii()).then(|| (&NOT_ASCII, string.span()))))
     }
 
     fn text_and_string(&mut self) -> Option<Needs<'t>> {
@@ -170,20 +193,23 @@ impl<'t> Reader<'t> {
             reader.take(",")?;
             // Virtuoso finds the empty string in none.
             reader.peek().filter(|token| !token.text.trim_matches(['"', '\'']).is_empty())?;
-            reader.string().map(|_| needs)
+            reader.ascii_string().map(|_| needs)
         })
     }
 
     /// At STR or LANG.
     fn function_of_variable(&mut self) -> Option<Needs<'t>> {
         let is_language = self.take("STR").is_none() && self.took("LANG");
+        if !is_language && self.rest.get(1).is_some_and(|token| token.text == SESSION) {
+            return self.in_brackets(Self::iri).map(|_| Needs::new());
+        }
         let variable = self.in_brackets(Self::variable)?;
         self.uses.has_functions = true;
         self.uses.asked_for_language.extend(variable.variable().filter(|_| is_language).map(str::to_owned));
         Some(vec![Need { variable, if_unbound: Some(&UNBOUND_ARGUMENT) }])
     }
 
-    fn in_brackets<T>(&mut self, inside: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+    pub(super) fn in_brackets<T>(&mut self, inside: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         self.take("(")?;
         let found = inside(self)?;
         self.take(")").map(|_| found)

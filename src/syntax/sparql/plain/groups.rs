@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::departure::*;
-use super::expressions::Needs;
+use super::expressions::{Needs, Test, excuse};
 use super::variables::Variables;
 use crate::syntax::sparql::tokens::{Kind, Token};
 
@@ -10,6 +10,8 @@ use crate::syntax::sparql::tokens::{Kind, Token};
 #[derive(Default)]
 struct Filters<'t> {
     needs: Needs<'t>,
+    /// The variables that they require to have a value.
+    bound: Vec<Token<'t>>,
     exists: Vec<(Token<'t>, Variables<'t>)>,
 }
 
@@ -21,6 +23,7 @@ impl<'t> Reader<'t> {
             self.element(&mut known, &mut filters)?;
             self.take(".");
         }
+        excuse(&mut filters.needs, &filters.bound);
         self.check_needs(&known, filters.needs);
         for (keyword, inner) in &filters.exists {
             self.check_shared(&known, inner);
@@ -75,6 +78,12 @@ impl<'t> Reader<'t> {
     }
 
     fn filter(&mut self, filters: &mut Filters<'t>) -> Option<()> {
+        if let [_, keyword, ..] = self.rest
+            && (keyword.is_keyword("NOT") || keyword.is_keyword("EXISTS"))
+            && self.is_at("(")
+        {
+            return self.in_brackets(|reader| reader.filter(filters));
+        }
         self.take("NOT");
         match self.take("EXISTS") {
             Some(keyword) => {
@@ -82,17 +91,23 @@ impl<'t> Reader<'t> {
                 filters.exists.push((keyword, self.group()?));
                 self.is_in_exists = was_in_exists;
             }
-            None => filters.needs.extend(self.test(false)?.needs),
+            None => {
+                let Test { needs, bound_if: [if_true, _] } = self.test(false)?;
+                filters.needs.extend(needs);
+                filters.bound.extend(if_true);
+            }
         }
         Some(())
     }
 
     fn bind(&mut self, known: &Variables<'t>) -> Option<Variables<'t>> {
         self.take("(")?;
+        let is_string = ["STR", "CONCAT", "STRAFTER", "STRBEFORE"].iter().any(|function| self.is_at(function));
         let needs = self.value()?;
         self.check_needs(known, needs);
         self.take("AS")?;
         let variable = self.variable()?;
+        self.strings.extend(is_string.then(|| variable.variable()));
         self.take(")").map(|_| Variables::one(variable, true))
     }
 

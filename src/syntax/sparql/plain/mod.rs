@@ -50,6 +50,8 @@ struct Reader<'t> {
     /// Departures after which it can read on.
     found: Vec<Found>,
     is_in_exists: bool,
+    /// The variables to which a BIND gives the result of a string function.
+    strings: BTreeSet<Option<&'t str>>,
     /// The `*` of a path.
     star: Option<Token<'t>>,
     /// The variables that a comparison or a VALUES restricts, each time that one does.
@@ -177,6 +179,8 @@ mod tests {
             "GRAPH :g { <S> :account ?a } FILTER NOT EXISTS { GRAPH :h { ?a :blocked true } }",
             "<S> :unit/:parent*/:id ?g ; :level ?l ; :name ?n FILTER(?l >= 2 && LANG(?n) = 'en')",
             "<S> :a ?a OPTIONAL { ?a :state ?s } FILTER(!BOUND(?s) || ?s != 'blocked')",
+            "<S> :a ?a OPTIONAL { ?a :b ?b } FILTER(?b != 'x') FILTER(BOUND(?b)) BIND(IF(BOUND(?b), ?b, ?a) AS ?c)",
+            "<S> :a ?a FILTER('x' = ?a) FILTER(NOT EXISTS { ?a :b ?b }) BIND(STR(<S>) AS ?s) BIND(CONCAT(?s, 'x') AS ?t)",
         ] {
             assert_eq!(departure(body), None, "{body}");
         }
@@ -192,6 +196,8 @@ mod tests {
             ("<S> :a ?a OPTIONAL { ?a :b ?b } ?b :c ?c", &UNBOUND_JOIN, "?b"),
             ("<S> :a ?a FILTER(CONTAINS(?a, 'x'))", &STRING_FUNCTION, "?a"),
             ("<S> :a 'x'^^xsd:string", &TYPED_LITERAL, "^^"),
+            ("<S> :a ?a BIND(CONCAT(STR(?a), 'é') AS ?b)", &NOT_ASCII, "'é'"),
+            ("<S> :a ?a OPTIONAL { ?a :b ?b } FILTER(?b != 'x' || BOUND(?b))", &UNBOUND_NEGATION, "?b"),
             ("<S> :a 1.5", &TYPED_LITERAL, "1.5"),
             ("OPTIONAL { <S> :a ?a } <S> :b ?b", &NO_TRIPLE_BEFORE, "OPTIONAL"),
             ("<S> :a ?a MINUS { ?a :b ?b }", &OTHER, "MINUS"),

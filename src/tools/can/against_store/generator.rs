@@ -143,7 +143,7 @@ impl Generator {
             _ => {
                 let (before, inner) = (self.variables.len(), self.group(depth - 1));
                 self.variables.truncate(before);
-                format!("FILTER {} EXISTS {inner}", self.pick(&["", "NOT", "NOT"]))
+                self.pick(&["FILTER EXISTS @", "FILTER NOT EXISTS @", "FILTER(NOT EXISTS @)"]).replace('@', &inner)
             }
         }
     }
@@ -152,7 +152,8 @@ impl Generator {
         let (variable, constants) = self.variable();
         let (constant, string) = (self.pick(constants), self.pick(&["'x'", "'en'", "'a'", "''"]));
         match self.below(if depth == 0 { 9 } else { 13 }) {
-            0..3 => format!("{variable} {} {constant}", self.pick(&["=", "=", "!="])),
+            0 => format!("{constant} = {variable}"),
+            1 | 2 => format!("{variable} {} {constant}", self.pick(&["=", "=", "!="])),
             3 => format!("{variable} {} ({constant}, {})", self.pick(&["IN", "NOT IN"]), self.pick(constants)),
             4 => format!("{variable} {} {}", self.pick(&["=", "!="]), self.variable().0),
             5 => format!("{variable} {} 2", self.pick(&["<", ">", "<=", ">="])),
@@ -160,19 +161,25 @@ impl Generator {
             7 => format!("{}({variable}) {} {string}", self.pick(&["STR", "LANG"]), self.pick(&["=", "!="])),
             8 => format!("{}(STR({variable}), {string})", self.pick(&["STRSTARTS", "STRENDS", "CONTAINS"])),
             9 => format!("!({})", self.condition(depth - 1)),
-            10 => format!("(!BOUND({variable}) || {variable} != {constant})"),
+            10 => {
+                let guarded =
+                    self.pick(&["(!BOUND(@) || §)", "(§ || !BOUND(@))", "(§ && BOUND(@))", "§) FILTER(BOUND(@)"]);
+                guarded.replace('@', &variable).replace('§', &format!("{variable} != {constant}"))
+            }
             _ => format!("({} {} {})", self.condition(depth - 1), self.pick(&["&&", "||"]), self.condition(depth - 1)),
         }
     }
 
     fn value(&mut self, depth: usize) -> String {
         let variable = self.variable().0;
-        match self.below(if depth == 0 { 3 } else { 9 }) {
+        match self.below(if depth == 0 { 3 } else { 12 }) {
             0 => variable,
-            1 => self.pick(&["'x'", "'y'", "e:a"]).to_owned(),
+            1 => self.pick(&["'x'", "'é'", "e:a"]).to_owned(),
             2 => format!("STR({variable})"),
             3..6 => format!("COALESCE({variable}, {})", self.value(depth - 1)),
             6 => format!("IF({}, {}, {})", self.condition(1), self.value(depth - 1), self.value(depth - 1)),
+            9 => format!("IF(BOUND({variable}), {variable}, {})", self.value(depth - 1)),
+            10 => format!("CONCAT({}, STR(<SESSION_ID>))", self.value(depth - 1)),
             7 => format!("CONCAT(STR({variable}), '-y')"),
             _ => format!(
                 "{}(STR({variable}), {})",
