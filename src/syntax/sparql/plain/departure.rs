@@ -43,6 +43,9 @@ pub const NOT_ASCII: Departure = Departure {
     help: "compare the variable itself, with `=` or IN",
 };
 
+pub const COMPUTED_IN_OPTIONAL: Departure =
+    Departure::untried("the variable of a BIND inside an OPTIONAL", "use a variable of a triple there");
+
 pub const NO_TRIPLE: Departure =
     Departure::untried("braces that need no triple", "move what they hold to the braces around them");
 

@@ -107,6 +107,7 @@ impl<'t> Reader<'t> {
         self.check_needs(known, needs);
         self.take("AS")?;
         let variable = self.variable()?;
+        self.computed.insert(variable.variable());
         self.strings.extend(is_string.then(|| variable.variable()));
         self.take(")").map(|_| Variables::one(variable, true))
     }

@@ -50,7 +50,9 @@ struct Reader<'t> {
     /// Departures after which it can read on.
     found: Vec<Found>,
     is_in_exists: bool,
-    /// The variables to which a BIND gives the result of a string function.
+    /// The variables of each BIND.
+    computed: BTreeSet<Option<&'t str>>,
+    /// Those to which it gives the result of a string function.
     strings: BTreeSet<Option<&'t str>>,
     /// The `*` of a path.
     star: Option<Token<'t>>,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::departure::UNBOUND_JOIN;
+use super::departure::{COMPUTED_IN_OPTIONAL, UNBOUND_JOIN};
 use super::{Departure, Reader};
 use crate::syntax::sparql::tokens::Token;
 
@@ -52,6 +52,11 @@ impl<'t> Reader<'t> {
 
     pub(super) fn join_optional(&mut self, known: &mut Variables<'t>, optional: Variables<'t>) {
         self.check_shared(known, &optional);
+        for (token, _) in optional.by_name.values().filter(|(token, _)| known.has_value(token).is_some()) {
+            if self.computed.contains(&token.variable()) {
+                self.depart(&COMPUTED_IN_OPTIONAL, *token);
+            }
+        }
         known.add_without_value(optional);
     }
 
