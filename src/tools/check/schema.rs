@@ -87,7 +87,9 @@ fn fits(path: &str, value: &mut Value, schema: &Value, misfits: &mut Misfits) ->
                 fields.retain(|name, field| {
                     let schema = properties.and_then(|properties| properties.get(name)).filter(|_| !field.is_null());
                     let keep = schema.is_some_and(|schema| fits(&format!("{path}.{name}"), field, schema, misfits));
-                    whole &= keep || !required.contains(&name.as_str());
+                    // An item of a list would mean something else without the field.
+                    let is_needed = required.contains(&name.as_str()) || (path.ends_with(']') && !field.is_null());
+                    whole &= keep || !is_needed;
                     keep
                 });
             }
