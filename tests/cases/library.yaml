@@ -15,8 +15,6 @@ spec:
       - prefix: http://library.example/sessions/
         type: http://library.example/Session
   policy: |
-    # A config in the many styles that people write.
-
     @prefix ext: <http://library.example/ext/> .
     @prefix ext-2: <http://mu.semte.ch/vocabularies/ext/> .
     @prefix lib: <http://library.example/> .
@@ -59,6 +57,7 @@ spec:
       ext-2:groupName "Front_Desk" ;
       ext-2:queryParameters ( "id" ) ;
       ext-2:definedBy
+        # From *by-branch*
         """SELECT ?id WHERE { <SESSION_ID> <urn:branch> ?id FILTER(REGEX(?id, "\\\\d")) }""",
         """SELECT ?id WHERE { <SESSION_ID> <urn:visits> ?id }""" .
 
@@ -122,3 +121,7 @@ spec:
       sh:property
         [ sh:path lib:pin ; sh:maxCount 0 ],
         [ sh:path lib:secret ; sh:maxCount 0 ] .
+
+    # Other comments of the config.lisp:
+    #
+    # A config in the many styles that people write.

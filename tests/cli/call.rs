@@ -67,7 +67,10 @@ pub fn clean() -> String {
 /// Writes the files to a new folder. In `args`, `@` stands for that folder and a slash; it is taken out of what is said.
 pub fn call_among(files: &[(&str, &str)], args: &[&str]) -> Called {
     let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    for (path, text) in files.iter().map(|(name, text)| (folder.path().join(name), text)) {
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, text).unwrap();
+    }
     let start = format!("{}/", folder.path().display());
     let args: Vec<_> = args.iter().map(|argument| argument.replace('@', &start)).collect();
     let Called { code, out, err } = call(&args.iter().map(String::as_str).collect::<Vec<_>>(), "");

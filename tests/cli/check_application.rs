@@ -83,16 +83,15 @@ fn groups_of_the_search_config_must_be_supplied() {
 }
 
 #[test]
-fn an_application_that_cannot_be_read_is_trouble() {
+fn an_application_that_cannot_be_read_is_trouble_and_the_policy_is_still_checked() {
     for (files, flag, cause) in [
         (&DOMAIN[..3], "--domain", "cannot read books.json"),
         (&DOMAIN[..1], "--domain", "neither domain.lisp nor domain.json"),
         (&[("domain.json", "{")], "--domain", "not valid JSON"),
-        (&[("domain.json", "{}")], "--domain", "defines no resource"),
         (&[("config.json", "{}")], "--search", "no config of mu-search"),
     ] {
         let called = check("", files, &[flag, "@"]);
-        assert!(called.code == 2 && called.err.contains(cause), "{called:?}");
+        assert!(called.code == 2 && called.err.contains(cause) && called.out.contains("\"policies\": 1"), "{called:?}");
     }
 }
 

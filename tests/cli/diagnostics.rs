@@ -32,6 +32,14 @@ fn the_manual_has_every_code_with_an_example_that_gives_it() {
                 documented.insert(code.to_owned());
                 continue;
             }
+            ("yaml compose", compose) => {
+                let config = call(&["compile", "-"], base).out;
+                let files = [("config/authorization/config.lisp", config.as_str()), ("docker-compose.yml", compose)];
+                let said = call_among(&files, &["check", "--app", "@"]).err;
+                assert!(said.matches("]: ").count() == 1 && said.contains(&format!("[{code}]: ")), "{code}: {said}");
+                documented.insert(code.to_owned());
+                continue;
+            }
             ("yaml test", callers) => {
                 let said = crate::test::run(base, callers, &["--coverage"]).err;
                 assert!(said.matches("]: ").count() == 1 && said.contains(&format!("[{code}]: ")), "{code}: {said}");

@@ -189,3 +189,30 @@ fn growth_by_variables_and_lists_is_bounded() {
         assert!(import(&added).err.contains("error[limit-exceeded]"));
     }
 }
+
+#[test]
+fn a_constants_name_and_comments_stand_beside_its_value_and_stray_comments_last() {
+    let config = r#";;; Roles
+
+;; Those who decide.
+(defvar *bosses* '("urn:role:1"   ; Director
+                   "urn:role:2")) ; Deputy
+(defvar *all* (append *bosses* '("urn:role:3")))
+;; (supply-allowed-group "old")
+(in-package :acl)
+(define-graph books ("http://g/books"))
+(supply-allowed-group "staff" :query (format nil "SELECT * { <SESSION_ID> <urn:role> ?r VALUES ?r { ~{<~a>~^ ~} } }" *all*))
+(grant (read) :to books :for "staff")"#;
+    let imported = call(&["import", "-"], config).out;
+    let lines: Vec<_> = imported.lines().map(str::trim).collect();
+    let beside = [
+        "ext:definedBy",
+        "# From *all*",
+        "# From *bosses*",
+        "#   Those who decide.",
+        "#   urn:role:1: Director",
+        "#   urn:role:2: Deputy",
+    ];
+    assert!(lines.windows(beside.len()).any(|window| window == beside), "{imported}");
+    assert!(lines.ends_with(&["# Roles", r#"# (supply-allowed-group "old")"#]), "{imported}");
+}

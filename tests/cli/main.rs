@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
 
+mod app;
 mod call;
 #[path = "../support/tutorial.rs"]
 mod tutorial;
@@ -24,6 +25,7 @@ mod lint;
 mod manifest;
 mod manual;
 mod members;
+mod ordinary_input;
 mod outputs;
 mod policy_lisp;
 mod policy_shapes;

@@ -74,7 +74,7 @@ on two lines. |#
     let manifest = call(&["import", "-"], config).out;
     let policy = manifest.lines().map(str::trim).collect::<Vec<_>>().join("\n");
     for expected in [
-        "policy: |\n# For the whole file.\n# About what is left out.\n\n@prefix",
+        "config.lisp:\n#\n# For the whole file.\n# About what is left out.",
         "# About the graph.\n:loans-graph a",
         "sh:targetClass\n# Beside a class.\n<http://l/Fine>,\n# Above a class.\n# After the last class.\n<http://l/Loan> .",
         "# About the group,\n# on two lines.\n:public-group a",
