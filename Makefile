@@ -1,7 +1,8 @@
-.PHONY: demo cluster test test-alerts test-flux test-node test-sbcl test-store bench lint generate cluster-tools flux-tools helm demo-build
+.PHONY: demo cluster test test-alerts test-flux test-node test-outputs test-sbcl test-store bench lint generate cluster-tools flux-tools helm demo-build
 
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 OPERATOR := $(TARGET)/debug/odrl-operator
+NODE_MODULES := tests/outputs/node_modules
 
 # KUBERNETES_VERSION and HELM_VERSION choose other versions than the pinned ones. Each choice has a folder of its own.
 VERSIONS := $(KUBERNETES_VERSION:%=-kubernetes-%)$(HELM_VERSION:%=-helm-%)
@@ -20,6 +21,13 @@ test: cluster-tools
 
 test-alerts: helm
 	tests/alerts/run
+
+test-outputs: $(NODE_MODULES)
+	cargo build --locked
+	OPERATOR=$(OPERATOR) node --test --test-concurrency=1 tests/outputs/*.test.js
+
+$(NODE_MODULES): tests/outputs/package-lock.json
+	cd tests/outputs && npm ci --ignore-scripts --no-audit --no-fund
 
 test-sbcl:
 	cargo test --locked --lib -- --ignored sbcl
@@ -41,7 +49,7 @@ lint: helm
 	cargo clippy --locked --all-targets --test cluster --test flux --test node -- -D warnings
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir $(TARGET) -- -D warnings
-	shellcheck fuzz/run src/kubernetes/probe/*.sh .ci/run deploy/generate tests/alerts/run tests/store/run tests/cluster-tools/build
+	shellcheck fuzz/run src/kubernetes/probe/*.sh .ci/run deploy/generate deploy/github/policy-review tests/alerts/run tests/store/run tests/cluster-tools/build
 	shellcheck tests/node/run $(addprefix tests/node/guest/,build init initrd-init server)
 	yamllint --strict .
 	actionlint .github/workflows/*.yaml deploy/github/*.yaml
