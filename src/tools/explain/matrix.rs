@@ -51,7 +51,7 @@ fn label(graph: &str, values: usize, parameters: &Parameters) -> String {
     }
 }
 
-/// Once the report has drawn its fill of cells, it lists the grants instead.
+/// Once the report has drawn its fill of cells, it lists the rights by group instead.
 pub fn matrix<'a>(
     permits: &[Permit<'a>],
     contents: &BTreeMap<Place<'a>, Contents<'a>>,
@@ -63,14 +63,9 @@ pub fn matrix<'a>(
     let graphs_at = |place: &Place<'a>| contents.get(place).map(|contents| contents.graphs.keys().copied());
     let places: BTreeSet<_> = permits.iter().map(Permit::place).collect();
     let most_rows: usize = places.iter().filter_map(graphs_at).map(|graphs| graphs.len()).sum();
-    if room.spend(most_rows * groups.len()).is_none() {
-        let item =
-            |it: &Permit| format!("{}: {} on {}", name(it.group_name()), it.grant.rights.name(), name(it.graph_name()));
-        return permits.iter().map(|permit| Block::Item(0, item(permit))).collect();
-    }
+    let has_room = room.spend(most_rows * groups.len()).is_some();
 
-    // A collection has a row for each number of values that it is granted with, since those are other graphs.
-    let mut cells: BTreeMap<(&str, usize), BTreeMap<&str, Cell>> = BTreeMap::new();
+    let mut cells = Cells::new();
     for permit in permits {
         let cell = cells
             .entry((permit.graph_name(), permit.place().values))
@@ -80,10 +75,14 @@ pub fn matrix<'a>(
         cell.reads |= permit.reads();
         cell.writes |= permit.writes();
     }
-    for (group, place) in read {
+    for (group, place) in read.into_iter().filter(|_| has_room) {
         for graph in graphs_at(&place).into_iter().flatten() {
             cells.entry((graph, place.values)).or_default().entry(group).or_default().sees = true;
         }
+    }
+    let list = by_group(&cells, &groups, parameters);
+    if !has_room {
+        return list;
     }
     let row =
         |title: String, cells: &mut dyn Iterator<Item = String>| [title].into_iter().chain(cells).collect::<Vec<_>>();
@@ -93,6 +92,30 @@ pub fn matrix<'a>(
         rows.push(row(label(graph, *values, parameters), &mut groups.iter().map(cell)));
     }
     let any_indirect = cells.values().flat_map(BTreeMap::values).any(|cell| cell.sees && !cell.reads);
-    let note = "(read): not granted, but the group reads another graph with the same IRI.";
-    [Block::Table(rows)].into_iter().chain(any_indirect.then(|| Block::Paragraph(note.to_owned()))).collect()
+    let note = "(read): no rule says so, but the group reads another graph with the same IRI.";
+    [Block::Table(rows, list)].into_iter().chain(any_indirect.then(|| Block::Paragraph(note.to_owned()))).collect()
+}
+
+/// By a graph's name and its number of values, since each number gives other graphs; and then by group.
+type Cells<'a> = BTreeMap<(&'a str, usize), BTreeMap<&'a str, Cell>>;
+
+fn by_group(cells: &Cells, groups: &IndexSet<&str>, parameters: &Parameters) -> Vec<Block> {
+    let mut graphs: BTreeMap<&str, BTreeMap<&str, Vec<String>>> = BTreeMap::new();
+    for ((graph, values), cells) in cells {
+        for (group, cell) in cells {
+            graphs
+                .entry(group)
+                .or_default()
+                .entry(cell.in_words())
+                .or_default()
+                .push(label(graph, *values, parameters));
+        }
+    }
+    let mut blocks = Vec::new();
+    for group in groups {
+        blocks.push(Block::Item(0, name(group)));
+        let rights = graphs.remove(group).into_iter().flatten();
+        blocks.extend(rights.map(|(rights, graphs)| Block::Item(1, format!("{rights}: {}", graphs.join(", ")))));
+    }
+    blocks
 }

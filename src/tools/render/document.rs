@@ -32,6 +32,7 @@ pub fn abbreviated(sentence: &str, prefixes: &Prefixes) -> String {
     sentence.split(MARK).map(part).collect::<Vec<_>>().join(&MARK.to_string())
 }
 
+#[derive(Clone)]
 pub enum Block {
     Heading(String),
     Paragraph(String),
@@ -41,8 +42,8 @@ pub enum Block {
     Code(usize, String),
     /// The same, with `+`, `-` or a space before each line.
     Diff(usize, Vec<String>),
-    /// The first row and the first column are headings.
-    Table(Vec<Vec<String>>),
+    /// The first row and the first column are headings. A terminal that is too narrow gets the blocks instead.
+    Table(Vec<Vec<String>>, Vec<Block>),
 }
 
 pub struct Document {
@@ -97,7 +98,9 @@ impl Document {
                 let margin = "  ".repeat(depth + 2);
                 lines.iter().map(|line| format!("{margin}{line}")).collect::<Vec<_>>().join("\n")
             }
-            Block::Table(rows) => text_table(rows, width),
+            Block::Table(rows, instead) => text_table(rows, width).unwrap_or_else(|| {
+                Self { blocks: instead.clone(), prefixes: Prefixes::default() }.text(width).trim_end().to_owned()
+            }),
         })
     }
 
@@ -108,7 +111,7 @@ impl Document {
             Block::Item(depth, sentence) => format!("{}- {}", "  ".repeat(*depth), inline(sentence)),
             Block::Code(depth, code) => fenced(*depth, "", &code_lines(code).collect::<Vec<_>>()),
             Block::Diff(depth, lines) => fenced(*depth, "diff", lines),
-            Block::Table(rows) => {
+            Block::Table(rows, _) => {
                 let cell = |cell: &String| format!(" {} |", inline(cell).replace('|', "\\|"));
                 let mut lines: Vec<_> =
                     rows.iter().map(|row| format!("|{}", row.iter().map(cell).collect::<String>())).collect();
@@ -151,42 +154,31 @@ fn inline(sentence: &str) -> String {
     sentence.split(MARK).enumerate().map(span).collect()
 }
 
-/// Columns that do not fit go into a further table, and long headings wrap.
-fn text_table(rows: &[Vec<String>], width: usize) -> String {
-    let column = |index: usize, most: usize| {
-        let cells: Vec<_> = rows.iter().map(|row| plain(row.get(index).map_or("", String::as_str))).collect();
-        (cells.iter().map(|cell| display_width(cell)).max().unwrap_or_default().clamp(1, most), cells)
-    };
-    let (labels, count) = (column(0, width / 2), rows.first().map_or(0, Vec::len));
-    let share = (width.saturating_sub(labels.0) / count.saturating_sub(1).max(1)).saturating_sub(2);
-    let mut tables: Vec<Vec<_>> = Vec::new();
-    for next in (1..count).map(|index| column(index, share.max(14))) {
-        match tables.last_mut() {
-            Some(table) if table.iter().map(|it: &(usize, _)| it.0 + 2).sum::<usize>() + next.0 <= width => {
-                table.push(next)
-            }
-            _ => tables.push(vec![labels.clone(), next]),
-        }
+/// Long headings wrap. None if it does not fit all the same.
+fn text_table(rows: &[Vec<String>], width: usize) -> Option<String> {
+    let cell = |row: &Vec<String>, column: usize| plain(row.get(column).map_or("", String::as_str));
+    let widest =
+        |column: usize| rows.iter().map(|row| display_width(&cell(row, column))).max().unwrap_or_default().max(1);
+    let (count, labels) = (rows.first()?.len(), widest(0).min(width / 2));
+    let share = (width.saturating_sub(labels) / count.saturating_sub(1).max(1)).saturating_sub(2).max(14);
+    let widths: Vec<_> = [labels].into_iter().chain((1..count).map(|column| widest(column).min(share))).collect();
+    if widths.iter().map(|width| width + 2).sum::<usize>() - 2 > width {
+        return None;
     }
-    let draw = |table: &Vec<(usize, Vec<String>)>| {
-        let mut lines = Vec::new();
-        for row in 0..rows.len() {
-            let wrapped: Vec<_> = table
-                .iter()
-                .map(|(width, cells)| textwrap::wrap(cells.get(row).map_or("", String::as_str), *width))
-                .collect();
-            for line in 0..wrapped.iter().map(Vec::len).max().unwrap_or_default() {
-                let parts = wrapped.iter().zip(table).map(|(cell, (width, _))| {
-                    let part = cell.get(line).map_or("", |part| part);
-                    format!("{part}{}", " ".repeat((width + 2).saturating_sub(display_width(part))))
-                });
-                lines.push(parts.collect::<String>().trim_end().to_owned());
-            }
-            lines.extend(
-                (row == 0).then(|| table.iter().map(|(width, _)| "-".repeat(*width)).collect::<Vec<_>>().join("  ")),
-            );
+    let mut lines = Vec::new();
+    for (number, row) in rows.iter().enumerate() {
+        let cells: Vec<_> = (0..count).map(|column| cell(row, column)).collect();
+        let wrapped: Vec<_> = cells.iter().zip(&widths).map(|(cell, width)| textwrap::wrap(cell, *width)).collect();
+        for line in 0..wrapped.iter().map(Vec::len).max().unwrap_or_default() {
+            let parts = wrapped.iter().zip(&widths).map(|(cell, width)| {
+                let part = cell.get(line).map_or("", |part| part);
+                format!("{part}{}", " ".repeat((width + 2).saturating_sub(display_width(part))))
+            });
+            lines.push(parts.collect::<String>().trim_end().to_owned());
         }
-        lines.join("\n")
-    };
-    tables.iter().map(draw).collect::<Vec<_>>().join("\n\n")
+        lines.extend(
+            (number == 0).then(|| widths.iter().map(|width| "-".repeat(*width)).collect::<Vec<_>>().join("  ")),
+        );
+    }
+    Some(lines.join("\n"))
 }
