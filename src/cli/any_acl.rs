@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use super::application::as_trouble;
 use super::{Exit, files};
+use crate::compiler::{self, Compiled, Outcome};
 use crate::diagnostic::{Code, Report, Source, text};
+use crate::lint;
 use crate::model::Policy;
 use crate::policy::lisp::Beside;
 use crate::policy::other_languages::starts_as_lisp;
 use crate::tools::app::{Application, CONFIG, Container, Content};
 use crate::tools::check::{self, Bundle, Holds};
-use crate::{compiler, lint};
 
 pub fn is_lisp(path: &Path, text: &str) -> bool {
     check::extension(path) == "lisp" || (check::Format::by_extension(path).is_none() && starts_as_lisp(text))
@@ -41,47 +42,76 @@ fn only_file_among(paths: Vec<PathBuf>, folder: &Path, name: Option<&str>) -> Re
     found.pop().ok_or_else(|| Exit::Trouble(format!("{folder} holds no policy{named}")))
 }
 
+/// A policy, with what `check` would say of it.
+#[derive(Default)]
+pub struct Read {
+    pub policy: Policy,
+    /// None for a `config.lisp` that we would refuse.
+    pub revision: Option<String>,
+    pub report: Report,
+}
+
+/// Whether the lints are run. A command that does not show them saves their time.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lints {
+    Run,
+    Skip,
+}
+
 pub fn read(path: &Path, name: Option<&str>) -> Result<Policy, Exit> {
+    read_with(path, name, Lints::Skip).map(|read| read.policy)
+}
+
+/// Prints the errors of one that is refused, and the warnings about code that is not looked at.
+pub fn read_with(path: &Path, name: Option<&str>, lints: Lints) -> Result<Read, Exit> {
     if path.is_dir() && !files::is_stdin(path) {
-        return read(&only_file_among(check::files_in(path).0, path, name)?, name);
+        return read_with(&only_file_among(check::files_in(path).0, path, name)?, name, lints);
     }
     let source = files::read_text(path)?;
     if is_lisp(path, source.text()) {
-        return read_lisp(&source, &files::beside(path));
+        return read_lisp(&source, &files::beside(path), lints);
     }
-    Ok(files::accept(files::only_policy(&source, name, &quiet())?.outcome)?.policy)
+    let allowed = if lints == Lints::Run { Vec::new() } else { quiet() };
+    let Outcome { compiled, report } = files::only_policy(&source, name, &allowed)?.outcome;
+    let Some(Compiled { policy, config }) = compiled else {
+        files::show_report(&report);
+        return Err(Exit::Refused);
+    };
+    Ok(Read { policy, revision: Some(config.revision), report })
 }
 
-/// Warnings are for `check`, except those about code that is not looked at.
 fn quiet() -> Vec<Code> {
     lint::warnings().filter(|code| *code != Code::NotCarriedOver).collect()
 }
 
-fn read_lisp(source: &Source, beside: Beside) -> Result<Policy, Exit> {
-    let mut report = Report::allowing(quiet());
-    let loaded = compiler::lisp::read(source, beside, &mut report);
-    files::show_report(&report);
-    loaded.map(|loaded| loaded.policy).ok_or(Exit::Refused)
+fn read_lisp(source: &Source, beside: Beside, lints: Lints) -> Result<Read, Exit> {
+    let mut of_reading = Report::allowing(quiet());
+    let loaded = compiler::lisp::read(source, beside, &mut of_reading);
+    files::show_report(&of_reading);
+    let (policy, mut report) = (loaded.ok_or(Exit::Refused)?.policy, Report::default());
+    let checked = (lints == Lints::Run).then(|| compiler::lisp::check(source, beside, None, &mut report)).flatten();
+    Ok(Read { policy, revision: checked.map(|(_, config)| config.revision), report })
 }
 
 /// The config that its sparql-parser has, or else its OdrlPolicy. `name` is that of a policy, or of a service.
 pub fn of_application(
     application @ Application { checkout, .. }: &Application,
     name: Option<&str>,
-) -> Result<Policy, Exit> {
+    lints: Lints,
+) -> Result<Read, Exit> {
     let mut configs: Vec<(Content, &Container)> = Vec::new();
     for server in application.servers.iter().filter(|server| name.is_none_or(|name| server.name == name)) {
         let config = server.content(CONFIG, checkout).filter(|config| configs.iter().all(|(known, _)| known != config));
         configs.extend(config.map(|config| (config, server)));
     }
     let manifests = || application.manifests.iter().map(|path| checkout.folder.join(path)).collect();
-    let of_manifests = |name| read(&only_file_among(manifests(), &checkout.folder, name)?, name);
+    let of_manifests = |name| read_with(&only_file_among(manifests(), &checkout.folder, name)?, name, lints);
     match configs.as_slice() {
         [] => of_manifests(name),
         [(Content::Policy(name), _)] => of_manifests(Some(name)),
         [(_, server)] => {
             let source = server.read(CONFIG, checkout).ok_or(Exit::Refused)?.map_err(as_trouble)?;
-            read_lisp(&source, &|name| server.read(name, checkout)?.ok())
+            read_lisp(&source, &|name| server.read(name, checkout)?.ok(), lints)
         }
         several => {
             let (folder, names) =

@@ -12,6 +12,7 @@ use crate::tools::can::{self, Action, Asking, Caller, Data, Identity, Question, 
 ///
 /// Exits with 0 for yes, 1 for no, and 2 for trouble, such as a policy that does not compile.
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     /// A policy, a manifest, a config.lisp, or a folder that holds one; - for standard input
     file: PathBuf,
@@ -44,6 +45,12 @@ pub struct Args {
     #[arg(long, value_enum, default_value = "text", help = "How to answer")]
     format: Format,
 }
+
+const EXAMPLES: &str = "Examples:
+  odrl-operator can policy.yaml read
+  odrl-operator can policy.yaml read loans --group staff=ghent
+  odrl-operator can policy.yaml insert '<urn:1> a lib:Loan' --session urn:session:1 --data store.trig
+  odrl-operator can policy.yaml read --session SESSION-IRI --store http://localhost:8890/sparql";
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {

@@ -1,15 +1,21 @@
 use std::path::{Path, PathBuf};
 
-use super::{Exit, any_acl, application, files};
+use serde_json::Value;
+
+use super::any_acl::{self, Lints, Read};
+use super::{Exit, application, files};
 use crate::diagnostic::Report;
 use crate::model::Policy;
 use crate::model::domain::Domain;
-use crate::tools::diff;
+use crate::tools::diff::{self, Change};
+use crate::tools::explain::{Context, Selection, explain_json};
+use crate::tools::render::page;
 
 /// Say who gains and who loses what between two policies
 ///
 /// Exits with 0 if they are the same, 1 if they differ, and 2 for trouble, such as a side that does not compile.
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     /// A policy, a manifest, a config.lisp, or a folder that holds one; - for standard input; /dev/null for none
     old: PathBuf,
@@ -25,55 +31,73 @@ pub struct Args {
     format: Format,
 }
 
+const EXAMPLES: &str = "Examples:
+  git show main:policy.yaml | odrl-operator diff - policy.yaml
+  odrl-operator diff old.yaml new.yaml --format html > changes.html
+  odrl-operator diff --app old-checkout new-checkout";
+
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
     #[value(alias = "human")]
     Text,
     Markdown,
     Json,
+    /// One page, for a browser
+    Html,
 }
 
 pub fn run(args: &Args) -> Result<(), Exit> {
     if files::is_stdin(&args.old) && files::is_stdin(&args.new) {
         return Err(Exit::Trouble("only one side can be standard input".to_owned()));
     }
-    let (Side { policy: old, domain: old_domain }, Side { policy: new, domain: new_domain }) =
-        (Side::read(&args.old, args)?, Side::read(&args.new, args)?);
-    let mut changes = diff::changes(&old, &new);
-    if let Some((before, after)) = old_domain.zip(new_domain) {
-        changes.extend(diff::unwritable((&old, &before), (&new, &after)));
+    let lints = if matches!(args.format, Format::Json | Format::Html) { Lints::Run } else { Lints::Skip };
+    let (old, new) = (Side::read(&args.old, args, Lints::Skip)?, Side::read(&args.new, args, lints)?);
+    let mut changes = diff::changes(&old.read.policy, &new.read.policy);
+    if let Some((before, after)) = old.domain.zip(new.domain) {
+        changes.extend(diff::unwritable((&old.read.policy, &before), (&new.read.policy, &after)));
         changes.sort_by_key(|change| change.effect);
     }
+    let document = || diff::diff_document(&changes, &old.read.policy, &new.read.policy);
     files::print(&match args.format {
-        Format::Text => diff::diff_document(&changes, &old, &new).text(files::terminal_width()),
-        Format::Markdown => diff::diff_document(&changes, &old, &new).markdown(),
-        Format::Json => format!("{:#}\n", diff::diff_json(&changes)),
+        Format::Text => document().text(files::terminal_width()),
+        Format::Markdown => document().markdown(),
+        Format::Json => format!("{:#}\n", json(&changes, &old.read.policy, new.read)?),
+        Format::Html => page::html(&json(&changes, &old.read.policy, new.read)?),
     })?;
     if changes.is_empty() { Ok(()) } else { Err(Exit::Refused) }
 }
 
+fn json(changes: &[Change], old: &Policy, Read { policy, revision, report }: Read) -> Result<Value, Exit> {
+    let selection = Selection::new(policy, None, None).map_err(Exit::Trouble)?;
+    let context = Context { revision: revision.as_deref(), report: &report, before: Some(&old.acl) };
+    Ok(diff::diff_json(changes, old, &selection.policy, explain_json(&selection, &context)))
+}
+
 #[derive(Default)]
 struct Side {
-    policy: Policy,
+    read: Read,
     /// Only for an application, and not if its domain is broken.
     domain: Option<Domain>,
 }
 
 impl Side {
-    fn read(path: &Path, args: &Args) -> Result<Self, Exit> {
+    fn read(path: &Path, args: &Args, lints: Lints) -> Result<Self, Exit> {
         let trouble = |exit: Exit| exit.or_trouble(path, "compared");
         // As Git names the other side of an added or deleted file.
         if path == Path::new("/dev/null") {
             return Ok(Self::default());
         }
         if !args.app {
-            return Ok(Self { policy: any_acl::read(path, args.name.as_deref()).map_err(trouble)?, domain: None });
+            return Ok(Self {
+                read: any_acl::read_with(path, args.name.as_deref(), lints).map_err(trouble)?,
+                domain: None,
+            });
         }
         let mut report = Report::default();
         let application = application::find(path, &mut report)?;
         let domain = application.domain().map_or_else(|| Ok(Domain::default()), |(_, domain)| domain);
         let domain = domain.map_err(|broken| report.add(broken.effect("the domains are not compared"))).ok();
         files::show_report(&report);
-        Ok(Self { policy: any_acl::of_application(&application, args.name.as_deref()).map_err(trouble)?, domain })
+        Ok(Self { read: any_acl::of_application(&application, args.name.as_deref(), lints).map_err(trouble)?, domain })
     }
 }

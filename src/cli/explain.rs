@@ -1,13 +1,15 @@
 use std::path::PathBuf;
 
-use super::{Exit, any_acl, files};
-use crate::tools::explain;
-use crate::tools::explain::Selection;
+use super::any_acl::{self, Lints, Read};
+use super::{Exit, files};
+use crate::tools::explain::{self, Context, Selection};
+use crate::tools::render::page;
 
 /// Show who can do what
 ///
 /// Exits with 0 on success, 1 for a refused policy, and 2 for a wrong call or an unreadable file.
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     /// A policy, a manifest, a config.lisp, or a folder that holds one; - for standard input
     file: PathBuf,
@@ -24,6 +26,11 @@ pub struct Args {
     format: Format,
 }
 
+const EXAMPLES: &str = "Examples:
+  odrl-operator explain policy.yaml
+  odrl-operator explain policy.yaml --group staff
+  odrl-operator explain policy.yaml --format html > policy.html";
+
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
     #[value(alias = "human")]
@@ -31,15 +38,21 @@ enum Format {
     Markdown,
     Json,
     Mermaid,
+    /// One page, for a browser
+    Html,
 }
 
 pub fn run(args: &Args) -> Result<(), Exit> {
-    let policy = any_acl::read(&args.file, args.name.as_deref())?;
+    let lints = if matches!(args.format, Format::Json | Format::Html) { Lints::Run } else { Lints::Skip };
+    let Read { policy, revision, report } = any_acl::read_with(&args.file, args.name.as_deref(), lints)?;
     let selection = Selection::new(policy, args.group.as_deref(), args.graph.as_deref()).map_err(Exit::Trouble)?;
+    let json =
+        || explain::explain_json(&selection, &Context { revision: revision.as_deref(), report: &report, before: None });
     files::print(&match args.format {
         Format::Text => explain::explain_document(&selection).text(files::terminal_width()),
         Format::Markdown => explain::explain_document(&selection).markdown(),
-        Format::Json => format!("{:#}\n", explain::explain_json(&selection)),
+        Format::Json => format!("{:#}\n", json()),
+        Format::Html => page::html(&json()),
         Format::Mermaid => explain::mermaid(&selection),
     })
 }

@@ -9,6 +9,7 @@ use crate::tools::import;
 /// Only a small, pure part of Lisp is evaluated. Exits with 0 on success, 1 if the ACL cannot be carried over, and 2 for a wrong call
 /// or an unreadable file.
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     /// A config.lisp; - for standard input
     file: PathBuf,
@@ -21,6 +22,9 @@ pub struct Args {
     #[command(flatten)]
     allow: files::Allow,
 }
+
+const EXAMPLES: &str = "Example:
+  odrl-operator import config/authorization/config.lisp --name library > policy.yaml";
 
 pub fn run(args: &Args) -> Result<(), Exit> {
     let mut report = Report::allowing(args.allow.codes.clone());

@@ -11,6 +11,7 @@ const CLIENT_SIDE_APPLY_BYTES: usize = 256 * 1024;
 
 /// Wrap a policy file as an OdrlPolicy manifest
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     /// N-Triples or Turtle; - for standard input
     file: PathBuf,
@@ -23,6 +24,9 @@ pub struct Args {
     #[command(flatten)]
     allow: files::Allow,
 }
+
+const EXAMPLES: &str = "Example:
+  odrl-operator manifest policy.ttl --name library | kubectl apply -f -";
 
 pub fn object_name(name: &str) -> Result<String, &'static str> {
     api::is_object_name(name).then(|| name.to_owned()).ok_or("use up to 253 lower-case letters, digits, `-` and `.`")

@@ -42,6 +42,7 @@ enum Command {
     Test(test::Args),
     Run(run::Args),
     /// Print the CustomResourceDefinition
+    #[command(after_help = "Example:\n  odrl-operator crd | kubectl apply --server-side -f -")]
     Crd,
     Schema(schema::Args),
     Completions(completions::Args),

@@ -1,29 +1,21 @@
 //! The formats in which `check` and `test` report their diagnostics.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::{Exit, files};
 use crate::diagnostic::Diagnostic;
+use crate::tools::render;
 
 /// `counts` is a JSON object, to which the diagnostics are added.
 pub fn print_json<'f>(mut counts: Value, diagnostics: impl Iterator<Item = &'f Diagnostic>) -> Result<(), Exit> {
     if let Value::Object(fields) = &mut counts {
-        fields.insert("diagnostics".to_owned(), diagnostics.map(as_json).collect());
+        fields.insert("diagnostics".to_owned(), diagnostics.map(render::diagnostics::json).collect());
     }
     files::print(&format!("{counts:#}\n"))
 }
 
 pub fn print_annotations<'f>(diagnostics: impl Iterator<Item = &'f Diagnostic>) -> Result<(), Exit> {
     files::print(&diagnostics.map(annotation).collect::<String>())
-}
-
-fn as_json(diagnostic: &Diagnostic) -> Value {
-    let Diagnostic { span, code, message, resource, effect, help } = diagnostic;
-    json!({
-        "severity": code.severity().name(), "code": code.name(),
-        "file": span.file(), "line": span.line(), "source": diagnostic.quote().map(|(quote, _)| quote), "resource": resource,
-        "message": message, "effect": effect, "help": help,
-    })
 }
 
 fn annotation(diagnostic: &Diagnostic) -> String {

@@ -11,6 +11,7 @@ use crate::operator;
 ///
 /// Exits with 0 after SIGTERM or SIGINT, and with 1 if it cannot start.
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
     options: operator::Options,
@@ -21,6 +22,9 @@ pub struct Args {
     #[arg(long, value_name = "LEVEL", default_value = "info")]
     log_level: LevelFilter,
 }
+
+const EXAMPLES: &str = "Example:
+  odrl-operator run --namespace library";
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum LogFormat {

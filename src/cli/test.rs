@@ -16,7 +16,7 @@ use crate::tools::test::{self, Coverage, Progress, TestFile, junit};
 ///
 /// Exits with 0 if all pass, 1 if one fails or is not valid, and 2 for a wrong call, an unreadable file or no test at all.
 #[derive(clap::Args)]
-#[command(after_long_help = EXAMPLE)]
+#[command(after_help = EXAMPLE)]
 pub struct Args {
     /// Test files, or folders with files that are named *.test.yaml
     #[arg(required = true, value_name = "PATH")]
@@ -47,7 +47,11 @@ enum Format {
     Junit,
 }
 
-const EXAMPLE: &str = r#"A test file:
+const EXAMPLE: &str = r#"Examples:
+  odrl-operator test .
+  odrl-operator test policy.test.yaml --name clerk
+
+A test file:
 
   policy: policy.yaml
   data: |

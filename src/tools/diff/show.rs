@@ -5,7 +5,8 @@ use similar::{Algorithm, ChangeTag, capture_diff_slices};
 
 use super::changes::{Change, Effect, Side};
 use crate::model::Policy;
-use crate::tools::render::document::{Block, Document, code_lines, name, plain};
+use crate::syntax::rdf::Prefixes;
+use crate::tools::render::document::{Block, Document, abbreviated, code_lines, name, plain};
 
 /// Comparing more takes too long.
 const COMPARED_LINES: usize = 500;
@@ -21,9 +22,13 @@ fn words(effect: Effect) -> (&'static str, &'static str) {
     }
 }
 
+/// A prefix that the new side redefines must not make two IRIs look alike.
+pub fn prefixes(old: &Policy, new: &Policy) -> Prefixes {
+    new.origins.prefixes.clone().with(old.origins.prefixes.iter())
+}
+
 pub fn diff_document(changes: &[Change], old: &Policy, new: &Policy) -> Document {
-    // A prefix that the new side redefines must not make two IRIs look alike.
-    let mut document = Document::new(new.origins.prefixes.clone().with(old.origins.prefixes.iter()));
+    let mut document = Document::new(prefixes(old, new));
     if changes.is_empty() {
         document.add(Block::Paragraph("No difference in access or settings.".to_owned()));
     }
@@ -78,19 +83,27 @@ fn marked_lines(old: &str, new: &str) -> Option<Vec<String>> {
     Some(marked.collect())
 }
 
-pub fn diff_json(changes: &[Change]) -> Value {
+/// `explained` is the JSON of `explain` for the new side.
+pub fn diff_json(changes: &[Change], old: &Policy, new: &Policy, explained: Value) -> Value {
+    let prefixes = prefixes(old, new);
     let as_json = |change: &Change| {
         let source = change.source.as_ref();
+        let sentences = std::iter::once(&change.summary).chain(&change.details);
+        let in_short: Value = sentences.map(|it| plain(&abbreviated(it, &prefixes))).collect();
         json!({
             "effect": words(change.effect).0, "kind": change.kind,
             "group": change.group, "scope": change.scope, "graph": change.graph,
             "class": change.class, "predicate": change.predicate,
             "summary": change.plain(), "details": change.details.iter().map(|detail| plain(detail)).collect::<Value>(),
+            "inShort": in_short,
             "oldQueries": change.old_queries, "newQueries": change.new_queries,
             "side": source.map(|it| if it.side == Side::Old { "old" } else { "new" }),
             "rule": source.and_then(|it| it.rule.as_ref()), "line": source.map(|it| it.line),
             "file": source.and_then(|it| it.file.as_ref()),
         })
     };
-    json!({ "different": !changes.is_empty(), "changes": changes.iter().map(as_json).collect::<Value>() })
+    json!({
+        "different": !changes.is_empty(), "changes": changes.iter().map(as_json).collect::<Value>(),
+        "oldFile": old.origins.source.file(), "policy": explained,
+    })
 }

@@ -31,7 +31,7 @@ impl Summary {
         if changes.is_empty() {
             return Self { text: "No difference in access or settings.".to_owned(), widenings: Vec::new() };
         }
-        let prefixes = new.origins.prefixes.clone().with(old.origins.prefixes.iter());
+        let prefixes = super::show::prefixes(old, new);
         let sentence = |change: &Change| shorten(&plain(&abbreviated(&change.summary, &prefixes)), CHANGE_BYTES);
         let by_effect = changes.chunk_by(|a, b| a.effect == b.effect);
         let counts: Vec<_> =

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use super::Selection;
 use crate::diagnostic::text::printable;
-use crate::model::Members;
+use crate::model::{Members, Policy};
 use crate::tools::render::phrases::graph_pattern;
 
 /// Anything that Mermaid or HTML could act on becomes an entity code.
@@ -18,7 +18,7 @@ fn label(text: &str) -> String {
 }
 
 /// Collections with one IRI are one node, since a read covers them all.
-pub fn mermaid(Selection { acl, .. }: &Selection) -> String {
+pub fn mermaid(Selection { policy: Policy { acl, .. }, .. }: &Selection) -> String {
     let (mut nodes, mut edges) = (String::new(), String::new());
     let mut graphs: IndexMap<String, indexmap::IndexSet<&str>> = IndexMap::new();
     for (number, group) in acl.groups.iter().enumerate() {

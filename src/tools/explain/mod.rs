@@ -1,15 +1,17 @@
 //! Who can do what.
 
 mod diagram;
+mod json;
 mod matrix;
+mod places;
 mod selection;
 
 use std::collections::BTreeMap;
 
 pub use diagram::mermaid;
 use indexmap::IndexSet;
+pub use json::{Context, explain_json};
 pub use selection::Selection;
-use serde_json::{Value, json};
 
 use self::matrix::matrix;
 use self::selection::Joiner;
@@ -17,12 +19,12 @@ use super::render::document::{Block, Document, iri, name};
 use super::render::phrases::{Lister, graph_pattern, with_scope};
 use crate::access::{Access, Writable, rights_by_group};
 use crate::diagnostic::{limits, text};
-use crate::model::{Direction, Group, Members, Predicates, Shape};
+use crate::model::{Group, Members, Policy};
 
 pub const READS_COVER_GRAPHS: &str = "Reading covers the whole graph: types and predicates limit writes only.";
 
 pub fn explain_document(selection: &Selection) -> Document {
-    let (acl, mut document) = (&selection.acl, Document::new(selection.prefixes.clone()));
+    let (acl, mut document) = (&selection.policy.acl, Document::new(selection.policy.origins.prefixes.clone()));
     if acl.groups.is_empty() {
         document.add(Block::Paragraph("Nothing is granted.".to_owned()));
         return document;
@@ -53,7 +55,7 @@ fn members(group: &Group) -> String {
     format!("sessions that {which} matches{own}")
 }
 
-fn overview(selection @ Selection { acl, .. }: &Selection, document: &mut Document) {
+fn overview(selection @ Selection { policy: Policy { acl, .. }, .. }: &Selection, document: &mut Document) {
     let access = Access::new(acl);
     let (contents, mut cells) = (rights_by_group::contents(&access), limits::TABLE_CELLS);
     let parameters = matrix::parameters(acl);
@@ -107,7 +109,7 @@ fn joining(selection: &Selection, group: &Group, lister: &mut Lister) -> Vec<Blo
 }
 
 fn detail(
-    selection @ Selection { acl, tried_before, .. }: &Selection,
+    selection @ Selection { policy: Policy { acl, .. }, tried_before, .. }: &Selection,
     group: &Group,
     lister: &mut Lister,
     document: &mut Document,
@@ -141,35 +143,4 @@ fn detail(
             document.extend(triples.into_iter().chain(caveats).chain(rivals).map(|line| Block::Item(1, line)));
         }
     }
-}
-
-pub fn explain_json(selection @ Selection { acl, joiners, unfinished, .. }: &Selection) -> Value {
-    let groups = acl.groups.iter().map(|group| {
-        let queries = Vec::from_iter(group.members.queries());
-        let grants = group.grants.iter().map(|it| {
-            json!({ "graph": it.graph, "read": it.rights.reads(), "write": it.rights.writes(), "scopes": it.scopes })
-        });
-        let joiners = joiners.get(&group.name).into_iter().flatten();
-        let joiners =
-            joiners.map(|it| json!({ "group": it.group, "scope": it.scope, "graph": it.graph, "through": it.through }));
-        json!({
-            "name": group.name, "everyone": group.members == Members::Everyone,
-            "queries": queries, "parameters": group.members.parameters(), "grants": grants.collect::<Value>(),
-            "closed": is_closed(selection, group), "joinableBy": joiners.collect::<Value>(),
-        })
-    });
-    let graphs = acl.graphs.iter().map(|(name, it)| {
-        let writable: Value = it.shapes.iter().map(shape_json).collect();
-        json!({ "name": name, "iri": it.iri, "generateDelta": it.delta, "generateSparql": it.sparql, "writable": writable })
-    });
-    json!({ "groups": groups.collect::<Value>(), "graphs": graphs.collect::<Value>(), "note": READS_COVER_GRAPHS, "unfinished": unfinished })
-}
-
-fn shape_json(shape: &Shape) -> Value {
-    let (predicate, except) = match &shape.predicates {
-        Predicates::Any => (None, json!([])),
-        Predicates::Only(iri) => (Some(iri), json!([])),
-        Predicates::Except(excluded) => (None, json!(excluded)),
-    };
-    json!({ "class": shape.class, "inverse": shape.direction == Direction::Incoming, "predicate": predicate, "except": except })
 }

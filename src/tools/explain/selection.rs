@@ -7,11 +7,10 @@ use crate::access::{Access, write_conflicts};
 use crate::diagnostic::budget::Budget;
 use crate::diagnostic::limits;
 use crate::model::{Acl, Members, Policy};
-use crate::syntax::rdf::Prefixes;
 use crate::tools::render::phrases::unknown;
 
 pub struct Selection {
-    pub acl: Acl,
+    pub policy: Policy,
     pub is_narrowed: bool,
     /// For a group and a graph, the graphs that get that group's writes first where both fit.
     pub tried_before: TriedBefore,
@@ -19,7 +18,6 @@ pub struct Selection {
     pub joiners: BTreeMap<String, Vec<Joiner>>,
     /// Why a search did not finish, for each that did not.
     pub unfinished: Vec<String>,
-    pub prefixes: Prefixes,
 }
 
 type TriedBefore = BTreeMap<(String, String), BTreeSet<String>>;
@@ -70,14 +68,14 @@ fn joiners(access: &Access, work: &mut Budget) -> BTreeMap<String, Vec<Joiner>> 
 
 impl Selection {
     /// A group's members also have what everyone has, and a graph is also reached through others with its IRI.
-    pub fn new(policy: Policy, group: Option<&str>, graph: Option<&str>) -> Result<Self, String> {
+    pub fn new(mut policy: Policy, group: Option<&str>, graph: Option<&str>) -> Result<Self, String> {
         let is_narrowed = group.is_some() || graph.is_some();
         let access = Access::new(&policy.acl);
         let (mut ordering, mut joining) = (limits::SEARCH_WORK, limits::JOINING_WORK);
         let tried_before = if is_narrowed { tried_before(&access, &mut ordering) } else { TriedBefore::new() };
         let joiners = joiners(&access, &mut joining);
         let unfinished = [ordering, joining].iter().filter_map(Budget::ran_out).collect();
-        let Policy { mut acl, origins, .. } = policy;
+        let acl = &mut policy.acl;
         if let Some(wanted) = group {
             if !acl.groups.iter().any(|group| group.name == wanted) {
                 return Err(unknown("group", wanted, acl.groups.iter().map(|group| &group.name)));
@@ -90,11 +88,11 @@ impl Selection {
             let iri = found.ok_or_else(|| unknown("graph", wanted, acl.graphs.keys()))?.iri.clone();
             acl.graphs.retain(|_, graph| graph.iri == iri);
         }
-        let Acl { groups, graphs } = &mut acl;
+        let Acl { groups, graphs } = acl;
         groups.iter_mut().for_each(|group| group.grants.retain(|grant| graphs.contains_key(&grant.graph)));
         groups.retain(|group| !group.grants.is_empty());
         let granted: BTreeSet<_> = groups.iter().flat_map(|group| &group.grants).map(|grant| &grant.graph).collect();
         graphs.retain(|name, _| granted.contains(name));
-        Ok(Self { acl, is_narrowed, tried_before, joiners, unfinished, prefixes: origins.prefixes })
+        Ok(Self { policy, is_narrowed, tried_before, joiners, unfinished })
     }
 }

@@ -1,0 +1,125 @@
+// The table of groups and graphs, for one scope.
+
+/** With more groups, their names stand upright and the rights are single letters. */
+const ROOMY_GROUPS = 6;
+/** A browser takes too long over more. */
+const MOST_CELLS = 100_000;
+
+/** Those with the gravest change first, and otherwise in their own order. @param {View} view */
+function rowsOf(view) {
+  const rank = (/** @type {Change} */ change) => Object.keys(EFFECTS).indexOf(change.effect);
+  const byPlace = groupedBy(view.cells, (cell) => cell.place);
+  const rows = view.places.map((place) => {
+    const own = byPlace.get(place) ?? [];
+    const gravest = own.flatMap(changesOfCell).reduce((least, change) => Math.min(least, rank(change)), 9);
+    return { place, cells: new Map(own.map((cell) => [cell.group, cell])), gravest, open: own.filter((cell) => isEveryone(cell.group)) };
+  });
+  const isOpen = (/** @type {typeof rows[0]} */ row) => Number(row.open.some((cell) => cell.read || cell.write));
+  return rows.sort((a, b) => a.gravest - b.gravest || isOpen(b) - isOpen(a));
+}
+
+/**
+ * @param {HTMLElement} node
+ * @param {Cell} cell
+ * @param {boolean} isDense
+ */
+function fillCell(node, cell, isDense) {
+  const effect = changesOfCell(cell)[0]?.effect;
+  const letters = (cell.read ? "R" : cell.mayRead ? "(R)" : "") + (cell.write ? "W" : "");
+  node.textContent = (effect ? EFFECTS[effect].sign : "") + (isDense ? letters : ` ${rightsInWords(cell)}`);
+  node.className = [cell.write ? "write" : cell.read && "read", effect].filter(Boolean).join(" ");
+  if (isDense) node.ariaLabel = [rightsInWords(cell), effect && EFFECTS[effect].heading].filter(Boolean).join(", ");
+}
+
+/** @param {string} name */
+function groupHeading(name) {
+  const effect = changesOfGroup(name)[0]?.effect;
+  const label = element("span.name", effect && mark(effect), name, isEveryone(name) && " (everyone)");
+  return Object.assign(element(isEveryone(name) ? "th.everyone" : "th", label), { scope: "col" });
+}
+
+/** @param {ReturnType<typeof rowsOf>[0]} row */
+function placeHeading({ place, open }) {
+  const rights = rightsInWords({ read: open.some((cell) => cell.read), write: open.some((cell) => cell.write) });
+  const badge = rights && [" ", element("span.badge", `everyone can ${rights}`)];
+  const heading = element("th", element("span.name", placeName(place)), badge, element("code", policy.places[place].iri));
+  return Object.assign(heading, { scope: "row" });
+}
+
+/** @param {View} view */
+function matrix(view) {
+  if (view.groups.length * view.places.length > MOST_CELLS) return graphList(view);
+  const [rows, isDense] = [rowsOf(view), view.groups.length > ROOMY_GROUPS];
+  const blank = element("tr", view.groups.map((name) => element(isEveryone(name) ? "td.everyone" : "td")));
+  const columns = new Map(view.groups.map((name, column) => [name, column]));
+  const body = rows.map((row) => {
+    const line = /** @type {HTMLTableRowElement} */ (blank.cloneNode(true));
+    row.cells.forEach((cell, name) => fillCell(line.cells[columns.get(name) ?? 0], cell, isDense));
+    line.prepend(placeHeading(row));
+    line.classList.toggle("everyone", row.open.some((cell) => cell.read || cell.write));
+    return line;
+  });
+  const head = element("tr", element("th", "Graphs ↓ Groups →"), view.groups.map(groupHeading));
+  const table = /** @type {HTMLTableElement} */ (element(isDense ? "table.dense" : "table", element("thead", head), element("tbody", body)));
+  table.style.setProperty("--groups", String(view.groups.length));
+  makeChoosable(table, (rowNumber, column) => {
+    const [row, name] = [rows[rowNumber - 1], view.groups[column - 1]];
+    if (row && name !== undefined) return cellDetails(row.place, name, view.scope, row.cells.get(name));
+    return row ? placeDetails(row.place) : name !== undefined && groupDetails(name);
+  });
+  return table;
+}
+
+/**
+ * One cell is a tab stop, and the arrow keys move it.
+ * @param {HTMLTableElement} table
+ * @param {(row: number, column: number) => Content} detailsAt
+ */
+function makeChoosable(table, detailsAt) {
+  let current = table.rows[0].cells[0];
+  const rowOf = (/** @type {HTMLTableCellElement} */ cell) => /** @type {HTMLTableRowElement} */ (cell.parentElement);
+  const setChosen = (/** @type {boolean} */ isChosen) => {
+    current.ariaSelected = String(isChosen);
+    current.tabIndex = isChosen ? 0 : -1;
+    [rowOf(current).cells[0], table.rows[0].cells[current.cellIndex]].forEach((it) => it.classList.toggle("current", isChosen));
+  };
+  const choose = (/** @type {HTMLTableCellElement | null | undefined} */ cell) => {
+    if (!cell) return;
+    setChosen(false);
+    current = cell;
+    setChosen(true);
+    current.focus();
+    show(detailsAt(rowOf(cell).rowIndex, cell.cellIndex));
+  };
+  Object.assign(table, { role: "grid", ariaLabel: "What each group can do with each graph" });
+  current.tabIndex = 0;
+  table.addEventListener("click", (event) => choose(/** @type {Element} */ (event.target).closest("th, td")));
+  table.addEventListener("keydown", (event) => {
+    const [row, column] = [rowOf(current).rowIndex, current.cellIndex];
+    /** @type {Record<string, number[] | undefined>} */
+    const targets = {
+      ArrowUp: [row - 1, column],
+      ArrowDown: [row + 1, column],
+      ArrowLeft: [row, column - 1],
+      ArrowRight: [row, column + 1],
+      Home: [row, 0],
+      End: [row, rowOf(current).cells.length - 1],
+    };
+    const target = targets[event.key];
+    if (target) choose(table.rows[target[0]]?.cells[target[1]]);
+    if (event.key === "Enter") byId("details").focus();
+    if (target || event.key === "Enter") event.preventDefault();
+  });
+}
+
+/** The same facts, where a table would not fit. @param {View} view */
+function graphList(view) {
+  const item = (/** @type {ReturnType<typeof rowsOf>[0]} */ { place, cells }) => {
+    const holders = [...cells.values()].map((cell) => {
+      const effect = changesOfCell(cell)[0]?.effect;
+      return [effect && mark(effect), groupLink(cell.group), ": ", rightsInWords(cell) || "nothing any more"];
+    });
+    return [element("strong", placeLink(place)), " ", element("code", policy.places[place].iri), list(holders)];
+  };
+  return list(rowsOf(view).map(item));
+}
