@@ -1,8 +1,9 @@
-.PHONY: demo cluster test test-alerts test-flux test-node test-outputs test-sbcl test-store bench lint generate cluster-tools flux-tools helm demo-build
+.PHONY: demo cluster test test-alerts test-flux test-node test-outputs test-sbcl test-store bench bench-page screenshot lint generate cluster-tools flux-tools helm demo-build
 
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 OPERATOR := $(TARGET)/debug/odrl-operator
 NODE_MODULES := tests/outputs/node_modules
+PAGE := src/tools/render/page
 
 # KUBERNETES_VERSION and HELM_VERSION choose other versions than the pinned ones. Each choice has a folder of its own.
 VERSIONS := $(KUBERNETES_VERSION:%=-kubernetes-%)$(HELM_VERSION:%=-helm-%)
@@ -41,16 +42,27 @@ test-flux: flux-tools
 test-node:
 	@tests/node/run
 
-bench: cluster-tools
+bench: cluster-tools bench-page
 	cargo bench --locked
 
-lint: helm
+bench-page: $(NODE_MODULES)
+	cargo build --locked
+	OPERATOR=$(OPERATOR) node tests/outputs/page.bench.js
+
+screenshot: $(NODE_MODULES)
+	cargo build --locked
+	OPERATOR=$(OPERATOR) node tests/outputs/screenshot.js
+
+lint: helm $(NODE_MODULES)
 	cargo fmt --check
 	cargo clippy --locked --all-targets --test cluster --test flux --test node -- -D warnings
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir $(TARGET) -- -D warnings
 	shellcheck fuzz/run src/kubernetes/probe/*.sh .ci/run deploy/generate deploy/github/policy-review tests/alerts/run tests/store/run tests/cluster-tools/build
 	shellcheck tests/node/run $(addprefix tests/node/guest/,build init initrd-init server)
+	$(NODE_MODULES)/.bin/prettier --check --print-width 120 $(PAGE)/*.js $(PAGE)/*.ts $(PAGE)/*.css tests/outputs/*.js
+	$(NODE_MODULES)/.bin/eslint --config tests/outputs/eslint.config.js $(PAGE) tests/outputs
+	$(NODE_MODULES)/.bin/tsc --project tests/outputs
 	yamllint --strict .
 	actionlint .github/workflows/*.yaml deploy/github/*.yaml
 	hadolint Dockerfile

@@ -20,15 +20,25 @@ test("SARIF fits its schema, and has what the JSON has", () => {
   const schema = createRequire(import.meta.url)("@microsoft/jest-sarif/lib/schemas/sarif-2.1.0-rtm.5.json");
   const validate = addFormats(new AjvDraft4({ strict: false, unicodeRegExp: false })).compile(schema);
   const folder = folderWith({ "a b#é.ttl": read("tests/cases/zoo/refused.ttl"), "empty.ttl": "" });
-  for (const path of ["a b#é.ttl", "empty.ttl", join(project, "tests/cases/zoo/policy.yaml"), join(project, "deploy/example")]) {
-    const [log, report] = ["sarif", "json"].map((format) => JSON.parse(operator(["check", path, "--format", format], folder).stdout));
+  for (const path of [
+    "a b#é.ttl",
+    "empty.ttl",
+    join(project, "tests/cases/zoo/policy.yaml"),
+    join(project, "deploy/example"),
+  ]) {
+    const [log, report] = ["sarif", "json"].map((format) =>
+      JSON.parse(operator(["check", path, "--format", format], folder).stdout),
+    );
     assert.ok(validate(log), JSON.stringify(validate.errors));
     const [{ results, tool }] = log.runs;
     const found = results.map(({ level, ruleIndex, locations: [{ physicalLocation: place }] }) => {
       const file = decodeURIComponent(place.artifactLocation.uri).replace("file://", "");
       return [level, tool.driver.rules[ruleIndex].id, file, place.region.startLine];
     });
-    assert.deepEqual(found, report.diagnostics.map((it) => [it.severity, it.code, it.file, it.line ?? 1]));
+    assert.deepEqual(
+      found,
+      report.diagnostics.map((it) => [it.severity, it.code, it.file, it.line ?? 1]),
+    );
   }
 });
 
@@ -36,7 +46,10 @@ test("a JUnit reader finds each expectation, and each fault of a file", async ()
   const name = 'a <visitor> & "more" ]]> \u0001';
   const folder = folderWith({
     "policy.yaml": read("deploy/example/policy.yaml"),
-    "a.test.yaml": JSON.stringify({ policy: "policy.yaml", callers: [{ name, can: [{ read: "catalogue" }, { read: "loans" }] }] }),
+    "a.test.yaml": JSON.stringify({
+      policy: "policy.yaml",
+      callers: [{ name, can: [{ read: "catalogue" }, { read: "loans" }] }],
+    }),
     "b.test.yaml": "policy: policy.yaml\ncallrs: []",
   });
   const { status, stdout } = operator(["test", ".", "--format", "junit"], folder);

@@ -19,14 +19,19 @@ function config(classes, group = '"staff" :query "SELECT * { <SESSION_ID> <urn:r
 function step(name, cwd, scratch) {
   const PATH = [scratch, dirname(binary), process.env.PATH].join(":");
   const env = { PATH, SCRATCH: scratch, GITHUB_REPOSITORY: "team/app", NUMBER: "7" };
-  return spawnSync(join(project, "deploy/github/policy-review"), [name, join(scratch, "review.md")], { cwd, env, encoding: "utf8" });
+  return spawnSync(join(project, "deploy/github/policy-review"), [name, join(scratch, "review.md")], {
+    cwd,
+    env,
+    encoding: "utf8",
+  });
 }
 
 /** Of a pull request that changes the config. */
 function review(before, after) {
   const [cwd, scratch] = [folderWith({}), folderWith({})];
   const env = { PATH: process.env.PATH, HOME: scratch };
-  const git = (...args) => execFileSync("git", ["-c", "user.name=test", "-c", "user.email=test@example.org", ...args], { cwd, env });
+  const git = (...args) =>
+    execFileSync("git", ["-c", "user.name=test", "-c", "user.email=test@example.org", ...args], { cwd, env });
   git("init", "--quiet", "--initial-branch=main");
   for (const text of [before, after]) {
     writeFiles(cwd, { [CONFIG]: text });
@@ -57,7 +62,10 @@ test("mending a refused policy passes, and breaking one says so", () => {
 });
 
 test("a long review is cut to fit a comment, and the log has all of it", () => {
-  const { status, text, log } = review(config(["Loan"]), config(Array.from({ length: 3000 }, (_, number) => `Class${number}`)));
+  const { status, text, log } = review(
+    config(["Loan"]),
+    config(Array.from({ length: 3000 }, (_, number) => `Class${number}`)),
+  );
   assert.ok(status === 0 && text.length < 65536 && text.includes("cut short") && log.includes("Class999"));
 });
 

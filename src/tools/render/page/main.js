@@ -8,16 +8,27 @@ function showHeader() {
   const files = difference ? `${difference.oldFile || "nothing"} → ${policy.file || "nothing"}` : policy.file;
   document.title = `${title}: ${files}`;
   fill(byId("title"), title);
-  fill(byId("facts"), [files, policy.revision && `revision ${policy.revision}`, `odrl-operator ${policy.version}`].filter(Boolean).join(" · "));
+  fill(
+    byId("facts"),
+    [files, policy.revision && `revision ${policy.revision}`, `odrl-operator ${policy.version}`]
+      .filter(Boolean)
+      .join(" · "),
+  );
 }
 
 function showChanges() {
-  const sections = [...groupedBy(changes, (change) => change.effect)].map(([effect, alike]) => [
-    element(`h3.${effect}`, `${EFFECTS[effect].heading} (${alike.length})`),
-    list(alike.map(changeInWords)),
-  ]);
-  fill(byId("changes"), changes.length > 0 ? sections : element("p", "No difference in access or settings."));
-  Object.assign(byId("changes"), { hidden: false, tabIndex: 0, ariaLabel: "Changes" });
+  const byEffect = [...groupedBy(changes, (change) => change.effect)];
+  const counts = byEffect.map(([effect, alike]) => `${EFFECTS[effect].heading}: ${alike.length}`);
+  fill(byId("counts"), element("strong", counts.join(" · ") || "No difference in access or settings."));
+  fill(
+    byId("changes"),
+    byEffect.map(([effect, alike]) => [
+      element(`h3.${effect}`, EFFECTS[effect].heading),
+      list(alike.map(changeInWords)),
+    ]),
+  );
+  byId("counts").hidden = false;
+  byId("changes").hidden = changes.length === 0;
 }
 
 /** @param {View} view */
@@ -28,10 +39,24 @@ function viewName({ scope }) {
 /** @param {View} view */
 function everyoneInWords(view) {
   const open = view.cells.filter((cell) => isEveryone(cell.group));
-  const can = (/** @type {string} */ verb, /** @type {Cell[]} */ own) =>
-    [element("strong", ` can ${verb} `), own.length > 0 ? withCommas([...new Set(own.map((cell) => cell.place))].map(placeLink)) : "nothing"];
+  const can = (/** @type {string} */ verb, /** @type {Cell[]} */ own) => [
+    element("strong", ` can ${verb} `),
+    own.length > 0 ? withCommas([...new Set(own.map((cell) => cell.place))].map(placeLink)) : "nothing",
+  ];
   const who = view.scope === null ? "Everyone, even without logging in," : "Any request with this scope";
-  return [element("strong", who), can("read", open.filter((cell) => cell.read)), ", and", can("write", open.filter((cell) => cell.write)), "."];
+  return [
+    element("strong", who),
+    can(
+      "read",
+      open.filter((cell) => cell.read),
+    ),
+    ", and",
+    can(
+      "write",
+      open.filter((cell) => cell.write),
+    ),
+    ".",
+  ];
 }
 
 /** @param {View} view */
@@ -46,25 +71,49 @@ function showView(view) {
 function showScopes() {
   const isChanged = (/** @type {View} */ view) => view.cells.some((cell) => changesOfCell(cell).length > 0);
   // A difference opens on its gravest change.
-  const gravest = changes.find((change) => change.group !== null && change.graph !== null);
-  const first = Math.max(0, policy.scopes.findIndex((view) => view.scope === gravest?.scope));
-  const choice = /** @type {HTMLSelectElement} */ (element("select", policy.scopes.map((view) => element("option", viewName(view), isChanged(view) && " (changed)"))));
+  const gravest = changes.find((change) => change.group !== null && !isAboutMembers(change));
+  const first = Math.max(
+    0,
+    policy.scopes.findIndex((view) => view.scope === gravest?.scope),
+  );
+  const choice = /** @type {HTMLSelectElement} */ (
+    element(
+      "select",
+      policy.scopes.map((view) => element("option", viewName(view), isChanged(view) && " (changed)")),
+    )
+  );
   choice.selectedIndex = first;
   choice.addEventListener("change", () => showView(policy.scopes[choice.selectedIndex]));
-  const hint = element("span.quiet", ` 1 of ${policy.scopes.length} views. A request with a scope gets only the rights of that scope.`);
-  if (policy.scopes.length > 1 || policy.scopes[0].scope !== null) fill(byId("scopes"), element("label", "Show ", choice), policy.scopes.length > 1 && hint);
+  const hint = element(
+    "span.quiet",
+    `There are ${policy.scopes.length} views. A request with a scope gets only the rights of that scope.`,
+  );
+  if (policy.scopes.length > 1 || policy.scopes[0].scope !== null)
+    fill(byId("scopes"), element("label", "Show ", choice), policy.scopes.length > 1 && hint);
   showView(policy.scopes[first]);
 }
 
 function showFindings() {
-  const guarantees = policy.guarantees.map(({ text, line }) => [text, line !== null && element("span.quiet", ` (line ${line})`)]);
+  const guarantees = policy.guarantees.map(({ text, line }) => [
+    text,
+    line !== null && element("span.quiet", ` (line ${line})`),
+  ]);
   const findings = policy.diagnostics.map(({ severity, code, message, effect, help, file, line }) => {
     const summary = element("summary", severity === "error" && element("strong", "Error: "), message);
-    return element("details", summary, list([effect, help, [element("code", code), ` in ${file}`, line !== null && `, line ${line}`]]));
+    return element(
+      "details",
+      summary,
+      list([effect, help, [element("code", code), ` in ${file}`, line !== null && `, line ${line}`]]),
+    );
   });
   const unfinished = policy.unfinished.map((excess) => element("p", `This page is not complete: ${excess}.`));
   fill(byId("guarantees"), element("h2", "Guarantees that hold"), list(guarantees, "The policy makes none."));
-  fill(byId("diagnostics"), element("h2", "Warnings"), findings.length > 0 ? findings : element("p.quiet", "None."), unfinished);
+  fill(
+    byId("diagnostics"),
+    element("h2", "Warnings"),
+    findings.length > 0 ? findings : element("p.quiet", "None."),
+    unfinished,
+  );
 }
 
 function preparePrint() {
@@ -75,7 +124,14 @@ function preparePrint() {
   ]);
   const ofGraphs = policy.graphs.map(({ name }) => part(name, contents([name])));
   const ofGroups = policy.groups.map((group) => part(group.name, members(group)));
-  fill(byId("for-print"), views, element("h2", "What may be written to each graph"), ofGraphs, element("h2", "Who is in each group"), ofGroups);
+  fill(
+    byId("for-print"),
+    views,
+    element("h2", "What may be written to each graph"),
+    ofGraphs,
+    element("h2", "Who is in each group"),
+    ofGroups,
+  );
   document.querySelectorAll("details").forEach((details) => (details.open = true));
 }
 
@@ -94,7 +150,8 @@ function start() {
     byId("details").focus();
   });
   byId("details").addEventListener("keydown", (event) => {
-    if (event.key === "Escape") /** @type {HTMLElement | null} */ (document.querySelector('#matrix [tabindex="0"]'))?.focus();
+    if (event.key === "Escape")
+      /** @type {HTMLElement | null} */ (document.querySelector('#matrix [tabindex="0"]'))?.focus();
   });
   addEventListener("beforeprint", preparePrint);
 }

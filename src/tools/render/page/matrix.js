@@ -5,17 +5,25 @@ const ROOMY_GROUPS = 6;
 /** A browser takes too long over more. */
 const MOST_CELLS = 100_000;
 
-/** Those with the gravest change first, and otherwise in their own order. @param {View} view */
+/**
+ * Rows with a change come first, the gravest at the top, and then those that everyone can use.
+ * @param {View} view
+ * @returns {Row[]}
+ */
 function rowsOf(view) {
-  const rank = (/** @type {Change} */ change) => Object.keys(EFFECTS).indexOf(change.effect);
+  const effects = Object.keys(EFFECTS);
   const byPlace = groupedBy(view.cells, (cell) => cell.place);
   const rows = view.places.map((place) => {
     const own = byPlace.get(place) ?? [];
-    const gravest = own.flatMap(changesOfCell).reduce((least, change) => Math.min(least, rank(change)), 9);
-    return { place, cells: new Map(own.map((cell) => [cell.group, cell])), gravest, open: own.filter((cell) => isEveryone(cell.group)) };
+    const ranks = own.flatMap(changesOfCell).map((change) => effects.indexOf(change.effect));
+    return {
+      place,
+      cells: new Map(own.map((cell) => [cell.group, cell])),
+      open: own.filter((cell) => isEveryone(cell.group) && (cell.read || cell.write)),
+      rank: Math.min(effects.length, ...new Set(ranks)),
+    };
   });
-  const isOpen = (/** @type {typeof rows[0]} */ row) => Number(row.open.some((cell) => cell.read || cell.write));
-  return rows.sort((a, b) => a.gravest - b.gravest || isOpen(b) - isOpen(a));
+  return rows.sort((a, b) => a.rank - b.rank || Math.sign(b.open.length) - Math.sign(a.open.length));
 }
 
 /**
@@ -38,29 +46,37 @@ function groupHeading(name) {
   return Object.assign(element(isEveryone(name) ? "th.everyone" : "th", label), { scope: "col" });
 }
 
-/** @param {ReturnType<typeof rowsOf>[0]} row */
-function placeHeading({ place, open }) {
+/**
+ * @param {Row} row
+ * @param {View} view
+ */
+function placeHeading({ place, open }, { scope }) {
   const rights = rightsInWords({ read: open.some((cell) => cell.read), write: open.some((cell) => cell.write) });
-  const badge = rights && [" ", element("span.badge", `everyone can ${rights}`)];
-  const heading = element("th", element("span.name", placeName(place)), badge, element("code", policy.places[place].iri));
-  return Object.assign(heading, { scope: "row" });
+  const badge = rights && [" ", element("span.badge", `${scope === null ? "everyone" : "this scope"} can ${rights}`)];
+  const heading = element("th", element("span.name", placeName(place)), badge, placeValues(place));
+  return Object.assign(heading, { scope: "row", title: policy.places[place].iri });
 }
 
 /** @param {View} view */
 function matrix(view) {
   if (view.groups.length * view.places.length > MOST_CELLS) return graphList(view);
   const [rows, isDense] = [rowsOf(view), view.groups.length > ROOMY_GROUPS];
-  const blank = element("tr", view.groups.map((name) => element(isEveryone(name) ? "td.everyone" : "td")));
+  const blank = element(
+    "tr",
+    view.groups.map((name) => element(isEveryone(name) ? "td.everyone" : "td")),
+  );
   const columns = new Map(view.groups.map((name, column) => [name, column]));
   const body = rows.map((row) => {
     const line = /** @type {HTMLTableRowElement} */ (blank.cloneNode(true));
     row.cells.forEach((cell, name) => fillCell(line.cells[columns.get(name) ?? 0], cell, isDense));
-    line.prepend(placeHeading(row));
-    line.classList.toggle("everyone", row.open.some((cell) => cell.read || cell.write));
+    line.prepend(placeHeading(row, view));
+    line.classList.toggle("everyone", row.open.length > 0);
     return line;
   });
   const head = element("tr", element("th", "Graphs ↓ Groups →"), view.groups.map(groupHeading));
-  const table = /** @type {HTMLTableElement} */ (element(isDense ? "table.dense" : "table", element("thead", head), element("tbody", body)));
+  const table = /** @type {HTMLTableElement} */ (
+    element(isDense ? "table.dense" : "table", element("thead", head), element("tbody", body))
+  );
   table.style.setProperty("--groups", String(view.groups.length));
   makeChoosable(table, (rowNumber, column) => {
     const [row, name] = [rows[rowNumber - 1], view.groups[column - 1]];
@@ -81,7 +97,9 @@ function makeChoosable(table, detailsAt) {
   const setChosen = (/** @type {boolean} */ isChosen) => {
     current.ariaSelected = String(isChosen);
     current.tabIndex = isChosen ? 0 : -1;
-    [rowOf(current).cells[0], table.rows[0].cells[current.cellIndex]].forEach((it) => it.classList.toggle("current", isChosen));
+    [rowOf(current).cells[0], table.rows[0].cells[current.cellIndex]].forEach((it) =>
+      it.classList.toggle("current", isChosen),
+    );
   };
   const choose = (/** @type {HTMLTableCellElement | null | undefined} */ cell) => {
     if (!cell) return;
@@ -114,12 +132,12 @@ function makeChoosable(table, detailsAt) {
 
 /** The same facts, where a table would not fit. @param {View} view */
 function graphList(view) {
-  const item = (/** @type {ReturnType<typeof rowsOf>[0]} */ { place, cells }) => {
+  const item = (/** @type {Row} */ { place, cells }) => {
     const holders = [...cells.values()].map((cell) => {
       const effect = changesOfCell(cell)[0]?.effect;
       return [effect && mark(effect), groupLink(cell.group), ": ", rightsInWords(cell) || "nothing any more"];
     });
-    return [element("strong", placeLink(place)), " ", element("code", policy.places[place].iri), list(holders)];
+    return [element("strong", placeLink(place)), list(holders)];
   };
   return list(rowsOf(view).map(item));
 }

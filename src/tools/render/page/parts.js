@@ -44,7 +44,12 @@ function fill(node, ...content) {
  * @param {string} [otherwise]
  */
 function list(items, otherwise) {
-  return items.length > 0 ? element("ul", items.map((item) => element("li", item))) : otherwise && element("p.quiet", otherwise);
+  return items.length > 0
+    ? element(
+        "ul",
+        items.map((item) => element("li", item)),
+      )
+    : otherwise && element("p.quiet", otherwise);
 }
 
 /** @param {Content[]} items */
@@ -55,6 +60,7 @@ function withCommas(items) {
 /**
  * @param {string} text
  * @param {() => Content} details
+ * @returns {HTMLElement}
  */
 function link(text, details) {
   const button = element("button.link", text);
@@ -65,7 +71,10 @@ function link(text, details) {
   return button;
 }
 
-/** @param {string} name */
+/**
+ * @param {string} name
+ * @returns {Content}
+ */
 function groupLink(name) {
   return [link(name, () => groupDetails(name)), isEveryone(name) && [" ", element("span.badge", "everyone")]];
 }
@@ -75,9 +84,18 @@ function placeName(place) {
   return policy.places[place].graphs.join(", ");
 }
 
-/** @param {number} place */
+/** What follows the graph's own IRI. It tells rows of one name apart. @param {number} place */
+function placeValues(place) {
+  const { iri, start } = policy.places[place];
+  return iri !== start && [" ", element("code.quiet", iri.slice(start.length))];
+}
+
+/**
+ * @param {number} place
+ * @returns {Content}
+ */
 function placeLink(place) {
-  return link(placeName(place), () => placeDetails(place));
+  return [link(placeName(place), () => placeDetails(place)), placeValues(place)];
 }
 
 /** @param {{ group: string, scope: string | null }} holder */
@@ -106,12 +124,21 @@ function changeInWords({ effect, inShort: [summary, ...details], oldQueries, new
   const queries = (/** @type {string} */ title, /** @type {string[]} */ texts) =>
     texts.map((text) => element("details", element("summary", title), queryBlock(text)));
   const place = line !== null && element("span.quiet", ` (line ${line}${side === "old" ? " of the old file" : ""})`);
-  return [mark(effect), summary, place, list(details), queries("The old query", oldQueries), queries("The new query", newQueries)];
+  return [
+    mark(effect),
+    summary,
+    place,
+    list(details),
+    queries("The old query", oldQueries),
+    queries("The new query", newQueries),
+  ];
 }
 
 /** Its lines carry the indentation of the file that it stood in. @param {string} query */
 function queryBlock(query) {
   const [first, ...rest] = query.split("\n");
-  const margin = rest.filter((line) => line.trim()).reduce((least, line) => Math.min(least, line.search(/\S/)), Infinity);
+  const margin = rest
+    .filter((line) => line.trim())
+    .reduce((least, line) => Math.min(least, line.search(/\S/)), Infinity);
   return element("pre", [first, ...rest.map((line) => line.slice(margin))].join("\n"));
 }

@@ -33,17 +33,24 @@ function groupedBy(items, keyOf) {
 const cells = policy.scopes.flatMap((view) => view.cells.map((cell) => Object.assign(cell, { scope: view.scope })));
 const cellsByPlace = groupedBy(cells, (cell) => cell.place);
 const cellsByGroup = groupedBy(cells, (cell) => cell.group);
-const changesBySpot = groupedBy(changes, (change) => JSON.stringify([change.group, change.scope, change.graph]));
+const changesByCell = groupedBy(
+  changes.filter((change) => !isAboutMembers(change)),
+  (change) => JSON.stringify([change.group, change.scope, change.graph]),
+);
+
+/** @param {Change} change */
+function isAboutMembers(change) {
+  return change.graph === null || change.kind === "joining";
+}
 
 /** The gravest first. @param {Cell} cell */
 function changesOfCell(cell) {
-  const isOwn = changes.length > 0 && (cell.read || cell.write || cell.before);
-  return (isOwn && changesBySpot.get(JSON.stringify([cell.group, cell.scope, policy.places[cell.place].start]))) || [];
+  if (changes.length === 0 || !(cell.read || cell.write || cell.before)) return [];
+  return changesByCell.get(JSON.stringify([cell.group, cell.scope, policy.places[cell.place].start])) ?? [];
 }
 
-/** Those of who is in it. @param {string} name */
+/** The changes in who is in it. @param {string} name */
 function changesOfGroup(name) {
-  const isAboutMembers = (/** @type {Change} */ change) => change.graph === null || change.kind === "joining";
   return changes.filter((change) => change.group === name && isAboutMembers(change));
 }
 

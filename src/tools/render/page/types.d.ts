@@ -49,6 +49,14 @@ interface View {
   cells: Cell[];
 }
 
+/** A row of the matrix, with its cells by group. `open` has those of groups that everyone is in. */
+interface Row {
+  place: number;
+  cells: Map<string, Cell>;
+  open: Cell[];
+  rank: number;
+}
+
 interface Policy {
   file: string;
   revision: string | null;
@@ -60,7 +68,15 @@ interface Policy {
   scopes: View[];
   rules: { name: string | null; file: string; line: number | null; source: string | null }[];
   guarantees: { text: string; line: number | null }[];
-  diagnostics: { severity: string; code: string; message: string; effect: string; help: string; file: string; line: number | null }[];
+  diagnostics: {
+    severity: string;
+    code: string;
+    message: string;
+    effect: string;
+    help: string;
+    file: string;
+    line: number | null;
+  }[];
   unfinished: string[];
 }
 
