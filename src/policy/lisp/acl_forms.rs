@@ -342,6 +342,9 @@ impl Reader<'_> {
         };
         let count = self.declared.grants.len() + groups.len() * graphs.len() * scope_sets.len();
         if count > limits::GRANTS {
+            if std::mem::replace(&mut self.has_reported_limit, true) {
+                return None;
+            }
             return self.flag(
                 Code::LimitExceeded,
                 &form.span,

@@ -24,7 +24,7 @@ pub struct Reader<'r> {
     pub delta_targets: Vec<(String, Span)>,
     /// The package of each of the config's own names, by what it names.
     homes: BTreeMap<(&'static str, String), String>,
-    has_reported_limit: bool,
+    pub has_reported_limit: bool,
 }
 
 impl<'r> Reader<'r> {
