@@ -13,6 +13,8 @@ permissions:
 env:
   # The application's folder.
   APP: .
+  # Which config to compare, if the application runs several: the --name of `diff --app`.
+  NAME: ""
   # A test file, or a folder of them. Leave it empty if there is none.
   TESTS: ""
   SOURCE: ${{ vars.ODRL_OPERATOR_GIT }}

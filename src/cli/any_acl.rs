@@ -9,7 +9,7 @@ use crate::diagnostic::{Code, Report, Source, text};
 use crate::lint;
 use crate::model::Policy;
 use crate::policy::lisp::Beside;
-use crate::policy::other_languages::starts_as_lisp;
+use crate::policy::other_languages::{refuse_elixir, starts_as_lisp};
 use crate::tools::app::{Application, CONFIG, Container, Content};
 use crate::tools::check::{self, Bundle, Holds};
 
@@ -93,30 +93,41 @@ fn read_lisp(source: &Source, beside: Beside, lints: Lints) -> Result<Read, Exit
     Ok(Read { policy, revision: checked.map(|(_, config)| config.revision), report })
 }
 
-/// The config that its sparql-parser has, or else its OdrlPolicy. `name` is that of a policy, or of a service.
+/// The config that its sparql-parser has, or else its OdrlPolicy. `name` is that of a policy, a service
+/// or a workload, or the origin of one.
 pub fn of_application(
     application @ Application { checkout, .. }: &Application,
     name: Option<&str>,
     lints: Lints,
 ) -> Result<Read, Exit> {
     let mut configs: Vec<(Content, &Container)> = Vec::new();
-    for server in application.servers.iter().filter(|server| name.is_none_or(|name| server.name == name)) {
+    let is_chosen =
+        |server: &&Container| name.is_none_or(|name| server.name == name || server.origin == Path::new(name));
+    for server in application.servers.iter().filter(is_chosen) {
         let config = server.content(CONFIG, checkout).filter(|config| configs.iter().all(|(known, _)| known != config));
         configs.extend(config.map(|config| (config, server)));
     }
     let manifests = || application.manifests.iter().map(|path| checkout.folder.join(path)).collect();
     let of_manifests = |name| read_with(&only_file_among(manifests(), &checkout.folder, name)?, name, lints);
     match configs.as_slice() {
-        [] => of_manifests(name),
+        [] => match application.elixir_config().as_ref().and_then(refuse_elixir) {
+            Some(error) if application.manifests.is_empty() => {
+                files::show(&error);
+                Err(Exit::Refused)
+            }
+            _ => of_manifests(name),
+        },
         [(Content::Policy(name), _)] => of_manifests(Some(name)),
         [(_, server)] => {
             let source = server.read(CONFIG, checkout).ok_or(Exit::Refused)?.map_err(as_trouble)?;
             read_lisp(&source, &|name| server.read(name, checkout)?.ok(), lints)
         }
         several => {
-            let (folder, names) =
-                (files::label(&checkout.folder), text::some_of(several.iter().map(|(_, it)| text::quoted(&it.name))));
-            Err(Exit::Trouble(format!("{folder} runs several configs, in {names}. Choose one with --name")))
+            let named = |(_, it): &(_, &Container)| {
+                format!("{} in {}", text::quoted(&it.name), text::quoted(&it.origin.to_string_lossy()))
+            };
+            let (folder, names) = (files::label(&checkout.folder), text::some_of(several.iter().map(named)));
+            Err(Exit::Trouble(format!("{folder} runs several configs: {names}. Give --name a name, or where it is")))
         }
     }
 }

@@ -7,12 +7,15 @@ use crate::diagnostic::{Report, Source};
 use crate::model::domain::Domain;
 use crate::tools::app::{self, Application, Broken, Checkout};
 
-/// For `--app`. Says what it could not tell.
+/// For `--app`.
 pub fn find(folder: &Path, report: &mut Report) -> Result<Application, Exit> {
-    let application =
-        Application::find(Checkout::open(folder).map_err(|error| files::unreadable(folder, &error))?, report);
-    application.notes.iter().for_each(files::note);
-    Ok(application)
+    if folder.is_file() {
+        return Err(Exit::Trouble(format!(
+            "{} is a file, and --app takes the application's folder",
+            files::label(folder)
+        )));
+    }
+    Ok(Application::find(Checkout::open(folder).map_err(|error| files::unreadable(folder, &error))?, report))
 }
 
 /// For `--domain`.

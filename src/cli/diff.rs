@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::any_acl::{self, Lints, Read};
 use super::{Exit, application, files};
-use crate::diagnostic::Report;
+use crate::diagnostic::{Code, Report};
 use crate::model::Policy;
 use crate::model::domain::Domain;
 use crate::tools::diff::{self, Change};
@@ -57,27 +57,38 @@ pub fn run(args: &Args) -> Result<(), Exit> {
         changes.extend(diff::unwritable((&old.read.policy, &before), (&new.read.policy, &after)));
         changes.sort_by_key(|change| change.effect);
     }
-    let document = || diff::diff_document(&changes, &old.read.policy, &new.read.policy);
+    let of_side = |side: &str, notes: Vec<String>| {
+        Vec::from_iter(notes.iter().map(|note| format!("In the {side} checkout, {note}.")))
+    };
+    let notes = [of_side("old", old.notes), of_side("new", new.notes)].concat();
+    let document = || diff::diff_document(&changes, &notes, &old.read.policy, &new.read.policy);
     files::print(&match args.format {
         Format::Text => document().text(files::terminal_width()),
         Format::Markdown => document().markdown(),
-        Format::Json => format!("{:#}\n", json(&changes, &old.read.policy, new.read)?),
-        Format::Html => page::html(&json(&changes, &old.read.policy, new.read)?),
+        Format::Json => format!("{:#}\n", json(&changes, &notes, &old.read.policy, new.read)?),
+        Format::Html => page::html(&json(&changes, &notes, &old.read.policy, new.read)?),
     })?;
     if changes.is_empty() { Ok(()) } else { Err(Exit::Refused) }
 }
 
-fn json(changes: &[Change], old: &Policy, Read { policy, revision, report }: Read) -> Result<Value, Exit> {
+fn json(
+    changes: &[Change],
+    notes: &[String],
+    old: &Policy,
+    Read { policy, revision, report }: Read,
+) -> Result<Value, Exit> {
     let selection = Selection::new(policy, None, None).map_err(Exit::Trouble)?;
     let context = Context { revision: revision.as_deref(), report: &report, before: Some(&old.acl) };
-    Ok(diff::diff_json(changes, old, &selection.policy, explain_json(&selection, &context)))
+    Ok(diff::diff_json(changes, notes, old, &selection.policy, explain_json(&selection, &context)))
 }
 
 #[derive(Default)]
 struct Side {
     read: Read,
-    /// Only for an application, and not if its domain is broken.
+    /// Only for an application, and not if its domain is broken or cannot be seen.
     domain: Option<Domain>,
+    /// What could not be told of an application.
+    notes: Vec<String>,
 }
 
 impl Side {
@@ -87,17 +98,21 @@ impl Side {
         if path == Path::new("/dev/null") {
             return Ok(Self::default());
         }
+        let name = args.name.as_deref();
         if !args.app {
-            return Ok(Self {
-                read: any_acl::read_with(path, args.name.as_deref(), lints).map_err(trouble)?,
-                domain: None,
-            });
+            return Ok(Self { read: any_acl::read_with(path, name, lints).map_err(trouble)?, ..Self::default() });
         }
-        let mut report = Report::default();
+        let mut report = Report::allowing(vec![Code::OldServer]);
         let application = application::find(path, &mut report)?;
-        let domain = application.domain().map_or_else(|| Ok(Domain::default()), |(_, domain)| domain);
-        let domain = domain.map_err(|broken| report.add(broken.effect("the domains are not compared"))).ok();
+        let (domain_file, domain) = match application.domain() {
+            Some((file, domain)) => (file, domain.map_err(|broken| report.add(*broken)).ok()),
+            None => ("none".to_owned(), (!application.has_unseen_domain).then(Domain::default)),
+        };
         files::show_report(&report);
-        Ok(Self { read: any_acl::of_application(&application, args.name.as_deref(), lints).map_err(trouble)?, domain })
+        let read = any_acl::of_application(&application, name, lints).map_err(trouble)?;
+        files::say(&format!("policy: {}, domain: {domain_file}", read.policy.origins.source.file()));
+        let mut notes = Vec::from_iter(application.notes);
+        notes.extend(domain.is_none().then(|| "the domain cannot be read, so the domains are not compared".to_owned()));
+        Ok(Self { read, domain, notes })
     }
 }

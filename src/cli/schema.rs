@@ -8,7 +8,7 @@ use crate::tools::test::Tests;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  odrl-operator schema test > test.schema.json")]
 pub struct Args {
-    #[arg(value_enum, help = "Of which file")]
+    #[arg(value_enum, value_name = "KIND", help = "Of which kind of file")]
     file: File,
 }
 

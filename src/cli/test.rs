@@ -181,7 +181,14 @@ impl Call {
         };
         let shared_data =
             file.tests.data_file.as_ref().map(|name| files::text_or_cause(&path.with_file_name("").join(name)));
-        let shared_data = shared_data.transpose().map_err(Exit::Trouble)?.unwrap_or_default();
+        let shared_data = match shared_data.transpose() {
+            Ok(source) => source.unwrap_or_default(),
+            Err(cause) => {
+                return Ok(Diagnostic::new(Code::InvalidTest, &file.fields.span("dataFile"), cause)
+                    .help("give its path from this file's folder")
+                    .into());
+            }
+        };
         test::run(file, shared_data.text(), policy, coverage, &mut self.progress)
             .map_err(|excess| Exit::Trouble(format!("{} {excess}", files::label(path))))
     }

@@ -86,6 +86,7 @@ pub const LISP_DEPTH: usize = 128;
 pub const LOADED_FILES: usize = 256;
 /// Of a Compose project, or containers in manifests, that `--app` looks at.
 pub const SERVICES: usize = 500;
+pub const OVERLAYS: usize = 32;
 /// Services of Compose that extend one another in a row.
 pub const EXTENDS: usize = 8;
 

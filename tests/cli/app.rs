@@ -94,7 +94,7 @@ fn only_a_release_before_the_one_that_we_write_for_is_old() {
         ("feature-x", false),
         ("${TAG}", false),
     ] {
-        let compose = format!("services:\n  database:\n    image: localhost:5000/semtech/sparql-parser:{tag}");
+        let compose = format!("services:\n  database:\n    image: localhost:5000/team/sparql-parser:{tag}");
         let codes = placed_codes(&check(&[("docker-compose.yml", &compose), (USUAL, CONFIG)]));
         assert_eq!(codes, Vec::from_iter(is_old.then_some("docker-compose.yml:3 old-server")), "{tag}");
     }
@@ -212,4 +212,85 @@ fn diff_lists_what_a_change_leaves_unwritable_in_the_domain() {
         );
         assert_eq!(called.code, i32::from(expected.is_some()));
     }
+}
+
+const WORKLOAD: &str = "apiVersion: v1\nkind: Pod\nmetadata: { name: database }\nspec:
+  containers: [{ name: a, image: 'sparql-parser:0.0.9', volumeMounts: [{ name: c, mountPath: /config }] }]
+  volumes: [{ name: c, configMap: { name: acl } }]";
+
+#[test]
+fn an_overlays_config_is_checked_and_can_be_chosen() {
+    let generator = |more: &str| format!("configMapGenerator: [{{ name: acl, files: [config.lisp], {more} }}]\n");
+    let (base, overlay) =
+        (generator("") + "images: [{ name: sparql-parser, newTag: 0.0.15 }]", generator("behavior: replace"));
+    let open = CONFIG.replace(r#" :query "SELECT * { <SESSION_ID> ?p ?o }""#, "");
+    let files = [
+        ("base/pod.yaml", WORKLOAD),
+        ("base/kustomization.yaml", &base),
+        ("base/config.lisp", CONFIG),
+        ("prod/kustomization.yaml", &overlay),
+        ("prod/config.lisp", &open),
+    ];
+    let called = check(&files);
+    assert_eq!(found(&called)["policies"], json!(["base/config.lisp", "prod/config.lisp"]));
+    assert!(called.out.contains("public-write") && !called.out.contains("old-server"), "{called:?}");
+    let unnamed = call_among(&files, &["diff", "--app", "/dev/null", "@"]);
+    assert!(unnamed.err.contains(r#""database" in "base" and "database" in "prod""#), "{unnamed:?}");
+    let named = call_among(&files, &["diff", "--app", "/dev/null", "@", "--name", "prod"]);
+    assert!(named.out.contains("staff (everyone)"), "{named:?}");
+}
+
+#[test]
+fn what_cannot_be_checked_is_said() {
+    let server =
+        |volumes: &str| format!("services:\n  database: {{ image: semtech/sparql-parser, volumes: [{volumes}] }}\n");
+    let mounted = server("./config/authorization:/config");
+    for (name, text, said) in [
+        ("compose.yaml", server("./config/authorisation:/config"), "unmounted-policy"),
+        ("compose.yaml", server("./config/authorization:/conf"), "unmounted-policy"),
+        (
+            "compose.yaml",
+            mounted.clone() + "  web: { container_name: $NAME }",
+            "hosts are not checked, since a variable",
+        ),
+        ("compose.yaml", mounted + "include: [gone.yaml]", "hosts are not checked, since a Compose file"),
+        ("kustomization.yaml", "patches: []".to_owned(), r#""patches" in kustomization.yaml is not followed"#),
+    ] {
+        let called = call_among(&[(name, &text), (USUAL, CONFIG)], &["check", "--app", "@"]);
+        assert!(called.err.contains(said), "{text}: {called:?}");
+    }
+    let without_policy = check(&[("compose.yaml", "services: [")]);
+    assert!(without_policy.code == 2 && without_policy.out.contains("broken-file"), "{without_policy:?}");
+}
+
+#[test]
+fn later_compose_documents_and_files_add_and_replace() {
+    let main = "services:\n  database: { image: sparql-parser, volumes: [./old.lisp:/config/config.lisp] }
+---\nservices: { notifier: {}, triplestore: {} }";
+    let replacing = "services:\n  database:\n    volumes: !override\n      - ./new:/config";
+    let called = check(&[
+        ("compose.yaml", main),
+        ("compose.override.yaml", replacing),
+        ("old.lisp", CONFIG),
+        ("new/config.lisp", CONFIG),
+    ]);
+    assert_eq!(found(&called)["policies"], json!(["new/config.lisp"]));
+    assert!(!called.out.contains("unknown-host") && !called.err.contains("note"), "{called:?}");
+}
+
+#[test]
+fn diff_says_in_its_output_what_it_could_not_see() {
+    let compose = "services:\n  database: { image: sparql-parser, volumes: ['$PWD/acl:/config'] }
+  resource: { image: mu-cl-resources, volumes: ['$PWD/domain:/config'] }";
+    let (old, new) = (format!("old/{USUAL}"), format!("new/{USUAL}"));
+    let domain = ("new/config/resources/domain.json", r#"{ "resources": { "fines": { "class": "http://e/Fine" } } }"#);
+    let called = call_among(
+        &[("old/compose.yaml", compose), (&old, CONFIG), (&new, CONFIG), domain],
+        &["diff", "--app", "@old", "@new", "--format", "markdown"],
+    );
+    assert_eq!(called.code, 0, "{called:?}");
+    assert!(
+        called.out.contains("but mounts no config.lisp") && called.out.contains("the domains are not compared"),
+        "{called:?}"
+    );
 }

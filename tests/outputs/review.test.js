@@ -34,7 +34,7 @@ function review(before, after) {
     execFileSync("git", ["-c", "user.name=test", "-c", "user.email=test@example.org", ...args], { cwd, env });
   git("init", "--quiet", "--initial-branch=main");
   for (const text of [before, after]) {
-    writeFiles(cwd, { [CONFIG]: text });
+    writeFiles(cwd, { [CONFIG]: text, ".gitattributes": "config export-ignore" });
     git("add", ".");
     git("commit", "--quiet", "--message", "Change the config");
   }
@@ -58,7 +58,7 @@ test("mending a refused policy passes, and breaking one says so", () => {
   assert.match(mended.text, /no policy that compiles[^]*is a new group/);
   const broken = review(config(["Loan"]), "(grant");
   assert.equal(broken.status, 1);
-  assert.match(broken.text, /cannot be compared/);
+  assert.match(broken.text, /cannot be compared:\n\n {4}error/);
 });
 
 test("a long review is cut to fit a comment, and the log has all of it", () => {

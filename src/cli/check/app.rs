@@ -1,5 +1,6 @@
 //! `check --app`: finds an application's files, and runs every check that applies.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use serde_json::{Value, json};
@@ -12,6 +13,7 @@ use crate::tools::app::{self, Application, CONFIG, Content};
 /// Says what it found, and gives the same as JSON.
 pub fn check(folder: &Path, findings: &mut Findings) -> Result<Value, Exit> {
     let application = application::find(folder, &mut findings.of_application)?;
+    application.notes.iter().for_each(files::note);
     let domain = application.domain().map(|(file, domain)| {
         match domain {
             Ok(domain) => findings.set_domain(domain),
@@ -45,8 +47,8 @@ pub fn check(folder: &Path, findings: &mut Findings) -> Result<Value, Exit> {
 fn check_servers(application @ Application { checkout, .. }: &Application, findings: &mut Findings) {
     // Each config is checked once, however many servers have it.
     let mut checked: Vec<(Content, usize)> = Vec::new();
+    let mut unchecked = BTreeSet::new();
     for server in &application.servers {
-        app::check_image(server, &mut findings.of_application);
         let Some(config) = server.content(CONFIG, checkout) else { continue };
         let known = match &config {
             Content::Policy(name) => findings.policies.iter().position(|policy| policy.name.as_ref() == Some(name)),
@@ -62,7 +64,8 @@ fn check_servers(application @ Application { checkout, .. }: &Application, findi
             checked.push((config, position));
         }
         if let Some(compiled) = findings.policies.get(position).and_then(|policy| policy.outcome.compiled.as_ref()) {
-            app::check_hosts(server, &compiled.policy, &mut findings.of_application);
+            unchecked.extend(app::check_hosts(server, &compiled.policy, &mut findings.of_application).err());
         }
     }
+    unchecked.iter().for_each(|why| files::note(format!("hosts are not checked, since {why}")));
 }

@@ -69,7 +69,7 @@ pub fn run(args: &Args) -> Result<(), Exit> {
     findings.note_templates();
     if findings.policies.is_empty() && findings.troubles.is_empty() {
         // Or a failed `kustomize build` would pass.
-        return Err(Exit::Trouble("found no policy to check".to_owned()));
+        findings.troubles.push(Exit::Trouble("found no policy to check".to_owned()));
     }
     findings.finish(args.unwritable);
     let (errors, warnings) = print(&findings, found, args.format)?;

@@ -6,20 +6,27 @@ use std::path::{Path, PathBuf};
 use super::{Broken, Checkout};
 use crate::diagnostic::{Source, Span};
 
-#[derive(Default)]
 pub struct Container {
     /// Of its service or its workload.
     pub name: String,
+    /// Its Compose file, or the folder of its manifest or overlay. It tells apart several of one name.
+    pub origin: PathBuf,
     pub image: Option<Image>,
     /// By their path in the container. Of two at one path, the later counts.
     pub mounts: Vec<(PathBuf, Content)>,
-    /// The names without a dot that it can reach, in lower case. None if they are not all known.
-    pub hosts: Option<BTreeSet<String>>,
+    /// False where it may have further mounts.
+    pub lists_all_mounts: bool,
+    pub hosts: Hosts,
 }
+
+/// The names without a dot that a container can reach, in lower case. Or why they are not all known.
+pub type Hosts = Result<BTreeSet<String>, &'static str>;
 
 #[derive(Clone)]
 pub struct Image {
     pub reference: String,
+    /// A kustomization may give it another tag.
+    pub is_replaced: bool,
     pub span: Span,
 }
 
@@ -48,7 +55,14 @@ impl Image {
 impl Container {
     /// One that has this folder of the checkout at `/config`.
     pub fn with_folder(folder: &str) -> Self {
-        Self { mounts: vec![("/config".into(), Content::Path(folder.into()))], ..Self::default() }
+        Self {
+            name: String::new(),
+            origin: folder.into(),
+            image: None,
+            mounts: vec![("/config".into(), Content::Path(folder.into()))],
+            lists_all_mounts: false,
+            hosts: Err("no container is known to mount this config"),
+        }
     }
 
     pub fn runs(&self, program: &str) -> bool {

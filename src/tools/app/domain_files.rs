@@ -38,7 +38,7 @@ impl Domain {
                 continue;
             }
             let source = read(&name)
-                .ok_or_else(|| broken(&named_at, format!("cannot read {name}: there is no such file")))??;
+                .ok_or_else(|| broken(&named_at, format!("cannot read {name}: the application has no such file")))??;
             bytes += source.text().len();
             if seen.len() > limits::LOADED_FILES || bytes > limits::INPUT_BYTES {
                 let message = format!("the domain has more than {} files, or more than 16 MiB", limits::LOADED_FILES);

@@ -39,3 +39,8 @@ impl<'s> Strings<'s> {
         self.each(string).next().unwrap_or_else(|| self.source.whole())
     }
 }
+
+/// Those of the list under the key, if it has one.
+pub fn items<'v>(value: &'v serde_json::Value, key: &str) -> impl Iterator<Item = &'v serde_json::Value> + use<'v> {
+    value.get(key).and_then(serde_json::Value::as_array).into_iter().flatten()
+}

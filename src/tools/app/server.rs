@@ -1,6 +1,10 @@
-//! Holds a policy against the container that runs it.
+//! Compares a policy with the container that runs it.
 
 use std::collections::BTreeSet;
+
+use super::CONFIG;
+
+use super::Checkout;
 
 use super::container::Container;
 use crate::diagnostic::text::{quoted, some_of};
@@ -12,7 +16,9 @@ const OLDEST: [u32; 3] = [0, 0, 15];
 const DEFAULT_BACKEND: &str = "http://triplestore:8890/sparql";
 
 pub fn check_image(server: &Container, report: &mut Report) {
-    let Some(image) = server.image.as_ref().filter(|_| server.runs("sparql-parser")) else { return };
+    let Some(image) = server.image.as_ref().filter(|image| server.runs("sparql-parser") && !image.is_replaced) else {
+        return;
+    };
     let (_, tag) = image.name_and_tag();
     let release = tag.trim_start_matches('v').split('-').next().unwrap_or_default();
     let version: Option<Vec<u32>> = release.split('.').map(|number| number.parse().ok()).collect();
@@ -25,12 +31,25 @@ pub fn check_image(server: &Container, report: &mut Report) {
     }
 }
 
+/// Only for the official image, since another may have its config built in.
+pub fn check_mount(server: &Container, checkout: &Checkout, report: &mut Report) {
+    let Some(image) = server.image.as_ref().filter(|it| it.reference.contains("semtech/sparql-parser")) else { return };
+    if server.lists_all_mounts && server.content(CONFIG, checkout).is_none() {
+        let message = format!("{} runs sparql-parser, and has no /config/{CONFIG}", quoted(&server.name));
+        report.add(
+            Diagnostic::new(Code::UnmountedPolicy, &image.span, message)
+                .effect("it runs without your policy")
+                .help("mount the folder that holds the config at /config"),
+        );
+    }
+}
+
+/// The error says why a host could not be checked.
 pub fn check_hosts(
     server: &Container,
     Policy { origins, skipped, server: settings, .. }: &Policy,
     report: &mut Report,
-) {
-    let Some(hosts) = &server.hosts else { return };
+) -> Result<(), &'static str> {
     // Code that is not followed may set one.
     let has_default = origins.backends.is_empty() && skipped.is_empty() && settings.include.is_empty();
     let default = has_default.then(|| (DEFAULT_BACKEND.to_owned(), origins.source.whole()));
@@ -42,7 +61,11 @@ pub fn check_hosts(
         ("the default backend", failing, default.as_slice()),
     ] {
         for (url, span) in urls {
-            let Some(host) = local_host(url).filter(|host| !hosts.contains(host)) else { continue };
+            let Some(host) = local_host(url) else { continue };
+            let hosts = server.hosts.as_ref().map_err(|why| *why)?;
+            if hosts.contains(&host) {
+                continue;
+            }
             report.add_with(Code::UnknownHost, || {
                 let message =
                     format!("{what} {url} has the host {}, which is no service, link or alias here", quoted(&host));
@@ -54,6 +77,7 @@ pub fn check_hosts(
             });
         }
     }
+    Ok(())
 }
 
 /// None for one that may be outside the application.

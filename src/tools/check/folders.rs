@@ -50,8 +50,9 @@ const ACTIONS: [&str; 8] = ["{{-", "{{ .", "{{.", "{{ $.", "{{ include ", "{{ te
 
 impl Holds {
     pub fn guess(path: &Path, bytes: &[u8]) -> Self {
-        // Without its zero bytes, UTF-16 reads as ASCII.
-        let ascii: Vec<u8> = bytes.iter().filter(|byte| **byte != 0).map(u8::to_ascii_lowercase).collect();
+        // Without its zero bytes, UTF-16 reads as ASCII. Without quotes, a YAML value has one spelling.
+        let ascii: Vec<u8> =
+            bytes.iter().filter(|byte| !matches!(byte, 0 | b'"' | b'\'')).map(u8::to_ascii_lowercase).collect();
         let mentions = |marker: &str| memchr::memmem::find(&ascii, marker.as_bytes()).is_some();
         if is_config(path) {
             let has_acl = ["supply-allowed-group", "(in-package :acl", "use-odrl-config"].into_iter().any(mentions);

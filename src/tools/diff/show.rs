@@ -27,8 +27,10 @@ pub fn prefixes(old: &Policy, new: &Policy) -> Prefixes {
     new.origins.prefixes.clone().with(old.origins.prefixes.iter())
 }
 
-pub fn diff_document(changes: &[Change], old: &Policy, new: &Policy) -> Document {
+/// `notes` say what may have kept a change from being seen.
+pub fn diff_document(changes: &[Change], notes: &[String], old: &Policy, new: &Policy) -> Document {
     let mut document = Document::new(prefixes(old, new));
+    notes.iter().for_each(|note| document.add(Block::Paragraph(note.clone())));
     if changes.is_empty() {
         document.add(Block::Paragraph("No difference in access or settings.".to_owned()));
     }
@@ -84,7 +86,7 @@ fn marked_lines(old: &str, new: &str) -> Option<Vec<String>> {
 }
 
 /// `explained` is the JSON of `explain` for the new side.
-pub fn diff_json(changes: &[Change], old: &Policy, new: &Policy, explained: Value) -> Value {
+pub fn diff_json(changes: &[Change], notes: &[String], old: &Policy, new: &Policy, explained: Value) -> Value {
     let prefixes = prefixes(old, new);
     let as_json = |change: &Change| {
         let source = change.source.as_ref();
@@ -104,6 +106,6 @@ pub fn diff_json(changes: &[Change], old: &Policy, new: &Policy, explained: Valu
     };
     json!({
         "different": !changes.is_empty(), "changes": changes.iter().map(as_json).collect::<Value>(),
-        "oldFile": old.origins.source.file(), "policy": explained,
+        "notes": notes, "oldFile": old.origins.source.file(), "policy": explained,
     })
 }

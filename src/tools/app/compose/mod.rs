@@ -6,8 +6,10 @@ mod variables;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use super::container::Hosts;
+use super::json::items;
 use serde_json::Value;
-use service::{File, Service, entries, items, text};
+use service::{File, Service, entries, text};
 use variables::{is_known, masked};
 
 use super::container::Container;
@@ -23,28 +25,29 @@ const NAMES: [&str; 4] = ["compose.yaml", "compose.yml", "docker-compose.yaml", 
 pub fn containers(checkout: &Checkout, report: &mut Report) -> Option<Vec<Container>> {
     let main = NAMES.into_iter().map(Path::new).find(|name| checkout.has_file(name))?;
     let overrides = ["override.yaml", "override.yml"].map(|ending| main.with_extension(ending));
-    let started: Vec<_> =
-        [main.to_owned()].into_iter().chain(overrides.into_iter().find(|it| checkout.has_file(it))).collect();
-    let mut project = Project::new(checkout, report);
-    started.iter().for_each(|path| project.add(path, Path::new("")));
+    let mut started = Project::new(checkout, report);
+    started.add(main, Path::new(""));
+    if let Some(path) = overrides.iter().find(|it| checkout.has_file(it)) {
+        started.add(path, Path::new(""));
+    }
 
     // Another file, as for development or for one server, may add the service that a host names.
     let mut ignored = Report::default();
-    let mut any = Project::new(checkout, &mut ignored);
+    let mut of_all_files = Project::new(checkout, &mut ignored);
     let is_compose = |path: &&PathBuf| {
         path.to_string_lossy().contains("compose") && Format::by_extension(path) == Some(Format::Manifests)
     };
-    checkout.top_files().iter().filter(is_compose).for_each(|path| any.add(path, Path::new("")));
+    checkout.top_files().iter().filter(is_compose).for_each(|path| of_all_files.add(path, Path::new("")));
 
     let container = |(name, service): (&String, &Service)| Container {
         name: name.clone(),
+        origin: main.to_owned(),
         image: service.image.clone(),
         mounts: service.mounts.clone(),
-        hosts: (project.is_whole && service.mounts.iter().any(|(target, _)| target.starts_with("/config")))
-            .then(|| any.hosts_of(name))
-            .flatten(),
+        lists_all_mounts: started.is_whole,
+        hosts: of_all_files.hosts_of(name),
     };
-    Some(project.services.iter().take(limits::SERVICES).map(container).collect())
+    Some(started.services.iter().take(limits::SERVICES).map(container).collect())
 }
 
 struct Project<'a> {
@@ -65,31 +68,36 @@ impl<'a> Project<'a> {
         Self { checkout, report, services, external_networks, is_whole: true, files_read, size }
     }
 
-    fn read(&mut self, path: &Path, folder: &Path) -> Option<File> {
+    /// Each of its YAML documents, which Compose takes as a file of its own.
+    fn read(&mut self, path: &Path, folder: &Path) -> Vec<File> {
         self.files_read += 1;
         let source = self.checkout.read(path).filter(|_| self.files_read <= limits::LOADED_FILES);
-        let file = source.map(|source| {
+        let documents = source.map(|source| {
             let source = source?;
             let fields = yaml::scan(&source).map_err(|error| broken(&error.span, error.message))?;
             match yaml::documents(&source, yaml::Dialect::Standard, &mut self.size) {
                 (_, Some(error)) => Err(broken(&error.span, error.message)),
-                (documents, None) => Ok(documents.into_iter().zip(fields).next().unwrap_or_default()),
+                (documents, None) => Ok(documents.into_iter().zip(fields)),
             }
         });
-        let file = file.and_then(|file| file.map_err(|error| self.report.add(*error)).ok());
-        self.is_whole &= file.is_some();
-        file.map(|(document, fields)| File { document, fields, folder: folder.to_owned() })
+        let documents = documents.and_then(|read| read.map_err(|error| self.report.add(*error)).ok());
+        self.is_whole &= documents.is_some();
+        let file = |(document, fields)| File { document, fields, folder: folder.to_owned() };
+        documents.into_iter().flatten().map(file).collect()
     }
 
     fn add(&mut self, path: &Path, folder: &Path) {
-        let Some(file) = self.read(path, folder) else { return };
-        items(&file.document, "include").for_each(|included| self.include(&file, included));
+        self.read(path, folder).iter().for_each(|file| self.add_file(file));
+    }
+
+    fn add_file(&mut self, file: &File) {
+        items(&file.document, "include").for_each(|included| self.include(file, included));
         let is_external = |network: &Value| network.get("external").is_some_and(|it| *it != Value::Bool(false));
         let external = entries(&file.document, "networks").filter(|(_, network)| is_external(network));
         self.external_networks.extend(external.map(|(name, _)| name.clone()));
         self.is_whole &= entries(&file.document, "services").count() <= limits::SERVICES;
         for (name, _) in entries(&file.document, "services").take(limits::SERVICES) {
-            let service = self.extended(&file, name, 0);
+            let service = self.extended(file, name, 0);
             self.services.entry(name.clone()).or_default().merge(service);
         }
     }
@@ -126,18 +134,24 @@ impl<'a> Project<'a> {
         let name = extends.get("service").unwrap_or(extends).as_str().filter(|_| depth <= limits::EXTENDS)?;
         let Some(other) = text(extends, "file") else { return Some(self.extended(file, name, depth)) };
         let path = file.path(&other)?;
-        let other = self.read(&path, path.parent()?)?;
+        let other = self.read(&path, path.parent()?).into_iter().next()?;
         Some(self.extended(&other, name, depth))
     }
 
-    /// None if the service may reach names that are not written here.
-    fn hosts_of(&self, name: &str) -> Option<BTreeSet<String>> {
-        let service = self.services.get(name)?;
+    fn hosts_of(&self, name: &str) -> Hosts {
+        let service = self.services.get(name).filter(|_| self.is_whole);
+        let service = service.ok_or("a Compose file, or one that it includes or extends, cannot be read")?;
+        if !service.mounts.iter().any(|(target, _)| target.starts_with("/config")) {
+            return Err("the service mounts no config");
+        }
         let is_external = |network: &str| self.external_networks.contains(network) || !is_known(network);
         let has_default = service.networks.is_empty() && is_external("default");
-        let is_open = service.has_other_network || has_default || service.networks.iter().any(|it| is_external(it));
+        if service.has_other_network || has_default || service.networks.iter().any(|it| is_external(it)) {
+            return Err("the service is on a network that others share");
+        }
         let shared = self.services.iter().flat_map(|(name, service)| service.aliases.iter().chain([name]));
-        let hosts: BTreeSet<_> = shared.chain(&service.links).map(|host| host.to_lowercase()).collect();
-        (!is_open && hosts.iter().all(|host| is_known(host))).then_some(hosts)
+        let host =
+            |host: &String| is_known(host).then(|| host.to_lowercase()).ok_or("a variable gives a service a name");
+        shared.chain(&service.links).map(host).collect()
     }
 }

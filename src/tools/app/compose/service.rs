@@ -8,11 +8,14 @@ use super::variables::{is_known, masked};
 use crate::syntax::yaml::Fields;
 use crate::tools::app::checkout::inside;
 use crate::tools::app::container::{Content, Image};
+use crate::tools::app::json::items;
 
 #[derive(Clone, Default)]
 pub struct Service {
     pub image: Option<Image>,
     pub mounts: Vec<(PathBuf, Content)>,
+    /// Its `volumes` have the tag `!override` or `!reset`.
+    replaces_mounts: bool,
     /// Further names under which any service reaches it.
     pub aliases: Vec<String>,
     /// Names that only this service can use.
@@ -31,10 +34,6 @@ pub struct File {
 
 pub fn text(value: &Value, key: &str) -> Option<String> {
     value.get(key)?.as_str().map(masked)
-}
-
-pub fn items<'v>(value: &'v Value, key: &str) -> impl Iterator<Item = &'v Value> + use<'v> {
-    value.get(key).and_then(Value::as_array).into_iter().flatten()
 }
 
 pub fn entries<'v>(value: &'v Value, key: &str) -> impl Iterator<Item = (&'v String, &'v Value)> + use<'v> {
@@ -69,8 +68,11 @@ impl File {
         let hosts =
             names(service, "extra_hosts").into_iter().filter_map(|it| Some(it.split([':', '=']).next()?.to_owned()));
         let volumes = items(service, "volumes").filter_map(|volume| self.volume(volume));
+        let volumes_line =
+            self.fields.span(&format!("services.{name}.volumes")).line_around().unwrap_or_default().concat();
         Service {
-            image: text(service, "image").map(|reference| Image { reference, span: span() }),
+            replaces_mounts: ["volumes: !override", "volumes: !reset"].iter().any(|tag| volumes_line.contains(tag)),
+            image: text(service, "image").map(|reference| Image { reference, is_replaced: false, span: span() }),
             mounts: volumes.chain(items(service, "configs").filter_map(|config| self.config(config))).collect(),
             aliases: own_names.chain(aliases).collect(),
             links: links.chain(hosts).collect(),
@@ -94,8 +96,13 @@ impl File {
 
     /// The short form names no target, and so puts nothing in `/config`.
     fn config(&self, config: &Value) -> Option<(PathBuf, Content)> {
-        let definition = self.document.get("configs").zip(text(config, "source")).and_then(|(all, name)| all.get(name));
-        let content = definition.and_then(|it| text(it, "file")).map_or(Content::Unknown, |file| self.content(&file));
+        let content = |name: String| {
+            let definition = self.document.get("configs")?.get(&name)?;
+            let inline = text(definition, "content").filter(|content| is_known(content));
+            let inline = inline.map(|it| Content::Text(self.fields.source_of(&format!("configs.{name}.content"), it)));
+            inline.or_else(|| Some(self.content(&text(definition, "file")?)))
+        };
+        let content = text(config, "source").and_then(content).unwrap_or(Content::Unknown);
         Some((Path::new("/").join(text(config, "target")?), content))
     }
 }
@@ -104,6 +111,10 @@ impl Service {
     /// As an override file does, and `extends`.
     pub fn merge(&mut self, later: Self) {
         self.image = later.image.or(self.image.take());
+        if later.replaces_mounts {
+            self.mounts.clear();
+        }
+        self.replaces_mounts |= later.replaces_mounts;
         self.mounts.extend(later.mounts);
         self.aliases.extend(later.aliases);
         self.links.extend(later.links);

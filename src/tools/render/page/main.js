@@ -19,7 +19,11 @@ function showHeader() {
 function showChanges() {
   const byEffect = [...groupedBy(changes, (change) => change.effect)];
   const counts = byEffect.map(([effect, alike]) => `${EFFECTS[effect].heading}: ${alike.length}`);
-  fill(byId("counts"), element("strong", counts.join(" · ") || "No difference in access or settings."));
+  fill(
+    byId("counts"),
+    element("strong", counts.join(" · ") || "No difference in access or settings."),
+    list(difference?.notes ?? []),
+  );
   fill(
     byId("changes"),
     byEffect.map(([effect, alike]) => [

@@ -97,6 +97,7 @@ interface Change {
 
 interface Difference {
   changes: Change[];
+  notes: string[];
   oldFile: string;
   policy: Policy;
 }
