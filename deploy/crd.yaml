@@ -341,7 +341,7 @@ spec:
                         description: What would happen.
                         type: string
                       help:
-                        description: How to mend it.
+                        description: How to fix it.
                         type: string
                       line:
                         description: The line of spec.policy, from 1.

@@ -65,7 +65,7 @@ fn main() {
     show(&cluster, "get pods", "");
     show(&cluster, "events --for odrlpolicy/library", "");
 
-    step("The bad policy was refused, and the pod kept the last good one. Mending it restarts nothing");
+    step("The bad policy was refused, and the pod kept the last good one. Fixing it restarts nothing");
     show(&cluster, "apply -f -", &changed);
     show_rollout(&cluster);
 

@@ -37,7 +37,7 @@ webhook:
   port: 9443
   # After this, failurePolicy decides.
   timeoutSeconds: 5
-  # When the webhook gives no answer. Ignore: the policy is stored, and the loop checks it. Fail: the apply fails.
+  # When the webhook gives no answer. Ignore: the policy is stored, and the controller checks it. Fail: the apply fails.
   failurePolicy: Ignore
 
 http:

@@ -300,7 +300,7 @@ webhooks:
   - name: policies.odrl-operator.dev
     admissionReviewVersions: [v1]
     sideEffects: None
-    # The loop checks every policy again.
+    # The controller checks every policy again.
     failurePolicy: Ignore
     timeoutSeconds: 5
     # The operator adds the caBundle.

@@ -129,7 +129,7 @@ pub struct DiagnosticStatus {
     pub message: String,
     /// What would happen.
     pub effect: String,
-    /// How to mend it.
+    /// How to fix it.
     pub help: String,
     /// The line of spec.policy, from 1.
     pub line: Option<i64>,

@@ -177,7 +177,7 @@ impl Call {
             let (span, message) = (file.fields.span("policy"), format!("{} is refused", files::label(&named)));
             let diagnostic =
                 Diagnostic::new(Code::FailedTest, &span, message).effect("none of this file's tests is run");
-            return Ok(diagnostic.help("mend what `odrl-operator check` reports").into());
+            return Ok(diagnostic.help("fix what `odrl-operator check` reports").into());
         };
         let shared_data =
             file.tests.data_file.as_ref().map(|name| files::text_or_cause(&path.with_file_name("").join(name)));

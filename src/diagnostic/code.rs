@@ -77,7 +77,7 @@ catalogue! {
         "convert it to Turtle, for example with `riot --output=turtle`";
     Error Syntax "syntax",
         "what cannot be read may hold a restriction",
-        "mend the syntax here; a missing `.`, `;` or quote is often just before this place";
+        "correct the syntax here; a missing `.`, `;` or quote is often just before this place";
     Error LimitExceeded "limit-exceeded",
         "compiling or storing it could hold up the operator",
         "make the policy smaller or simpler";
@@ -92,10 +92,10 @@ catalogue! {
         "list at least one rule with odrl:permission on an odrl:Set";
     Error UnsupportedType "unsupported-type",
         "compiling it would grant what the policy does not",
-        "take it out, together with any permission that it limits or that is not agreed yet";
+        "take it out, together with any rule that it limits or that is not agreed yet";
     Error Unenforceable "unenforceable",
         "sparql-parser cannot enforce it, so it would grant more than the policy says",
-        "say the same with a group's query or a narrower permission, or take out the whole permission that it limits";
+        "say the same with a group's query or a narrower rule, or take out the whole rule that it limits";
     Error MisplacedTerm "misplaced-term",
         "it has no effect there, so more would be granted than the policy says",
         "move it to the resource that it is meant to limit";
@@ -159,7 +159,7 @@ catalogue! {
         "remove it; list it on the policy only if it should grant what it describes";
     Warning UnusedCollection "unused-collection",
         "it is left out of the config",
-        "remove it, or check that no rule names another collection in its place";
+        "remove it, or check that no rule names another one in its place";
     Warning UnknownCollection "unknown-collection",
         "those assets are not writable there",
         "remove the reference, or check its spelling";
@@ -170,14 +170,14 @@ catalogue! {
         "it limits nothing",
         "put it on the resource that it is meant to limit";
     Warning IgnoredQuery "ignored-query",
-        "every visitor gets its grants, whatever the query says",
+        "every visitor gets its rights, whatever the query says",
         "take out the ext:constraint, so that the query decides";
     Error InvalidTest "invalid-test",
         "a test that is not understood proves nothing",
         "`odrl-operator test --help` shows a test file";
     Error FailedTest "failed-test",
         "the policy does not do what the test expects",
-        "mend the policy or the test; `odrl-operator can` answers for other requests";
+        "correct the policy or the test; `odrl-operator can` answers for other requests";
     Warning WeakTest "weak-test",
         "the test may pass for another reason than its author's",
         "check its spelling, and give each resource its type";

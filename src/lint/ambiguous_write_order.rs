@@ -8,7 +8,7 @@ use crate::model::{Language, Right};
 
 pub static LINT: Lint = Lint::warning("ambiguous-write-order", check)
     .effect("only the first graph gets the write, so renaming a graph would move new data")
-    .help("give the permission that should win a lower ext:order");
+    .help("give the rule that should win a lower ext:order");
 
 fn check(review @ Review { access, origins, .. }: &Review, found: &mut Findings) {
     // Lisp gives every grant its place.

@@ -3,7 +3,7 @@
 use super::{Findings, Lint, Review};
 
 pub static LINT: Lint = Lint::warning("implicit-everyone", check)
-    .effect("every visitor gets its grants, without logging in")
+    .effect("every visitor gets its rights, without logging in")
     .help("give it a query with ext:definedBy; if everyone is meant, say so with ext:constraint \"always\"");
 
 fn check(review: &Review, found: &mut Findings) {

@@ -8,7 +8,7 @@ use crate::syntax::rdf::split_iri;
 
 pub static LINT: Lint = Lint::warning("misspelt-namespace", check)
     .effect("no data has this IRI, so it matches nothing")
-    .help("mend the prefix");
+    .help("correct the prefix");
 
 /// Steps for comparing a namespace with all the well-known ones.
 const NAMESPACE_WORK: usize = 1000;

@@ -14,7 +14,7 @@ use crate::model::Graph;
 
 pub static LINT: Lint = Lint::warning("shared-graph", check)
     .effect("reading covers the whole graph, so a reader of either sees what both hold")
-    .help("give each collection its own ext:graphPrefix")
+    .help("give each graph its own ext:graphPrefix")
     .lisp_help("give each define-graph its own IRI")
     .needs_whole_policy();
 

@@ -114,7 +114,7 @@ impl Metrics {
         registry.register("build", "The release that runs", Info::new(label("version", env!("CARGO_PKG_VERSION"))));
         registry.register("reconciles", "Passes over a policy, by result", self.reconciles.clone());
         registry.register("reconcile_duration_seconds", "How long a pass took", self.durations.clone());
-        registry.register("compilations", "Specs that the loop has compiled", self.compilations.clone());
+        registry.register("compilations", "Specs that the controller has compiled", self.compilations.clone());
         registry.register("repairs", "Changes by others that were undone", self.repairs.clone());
         registry.register("api_errors", "Requests to the API server that failed", self.api_errors.clone());
         registry.register("webhook_reviews", "Requests to the webhook, by verdict", self.reviews.clone());
@@ -123,8 +123,12 @@ impl Metrics {
             "When the certificate in use expires",
             self.certificate_expiry.clone(),
         );
-        registry.register("leader", "Whether this replica runs the loop", self.leader.clone());
-        registry.register("stale_watches", "Watches that are broken or still listing, for which the loop waits", stale);
+        registry.register("leader", "Whether this replica runs the controller", self.leader.clone());
+        registry.register(
+            "stale_watches",
+            "Watches that are broken or still listing, for which the controller waits",
+            stale,
+        );
         registry.register("policy_ready", "Whether the policy's current generation is in force", ready);
         registry.register("policy_verified", "Whether every pod has proven that it loaded that", verified);
         registry.register("policy_state", "The reason of the policy's Ready condition", state);

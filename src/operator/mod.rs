@@ -85,7 +85,7 @@ pub async fn run(options: Options) -> Result<(), String> {
         }
     };
     tokio::select! {
-        () = work => return Err("the loop has ended".to_owned()),
+        () = work => return Err("the controller has ended".to_owned()),
         _ = stopped => {}
     }
     // The loop has been dropped by now, so the next leader cannot overlap with it.

@@ -40,7 +40,7 @@ fn multiplying_out_is_bounded() {
         many(150, |n| format!("ex:rule odrl:assignee ex:g{n} . ex:g{n} a odrl:PartyCollection ; vcard:fn 'g{n}' ."));
     let graphs =
         many(150, |n| format!("ex:rule odrl:target ex:c{n} . ex:c{n} vcard:fn 'c{n}' ; ext:graphPrefix ex:i ."));
-    is_refused(clean() + &groups + &graphs, "into grants");
+    is_refused(clean() + &groups + &graphs, "combine the groups");
     let shapes = |count| many(count, |n| format!("ex:loan sh:targetClass ex:C{n} ; sh:property [ sh:path ex:p{n} ] ."));
     is_refused(clean() + &shapes(400), "pairs of a class and a predicate");
     is_refused(clean() + &shapes(150), "a ConfigMap holds 1 MiB");

@@ -33,7 +33,7 @@ webhooks:
           request.operation == 'CREATE' || ['policy', 'server', 'guarantees'].exists(field,
           field in object.spec ? !(field in oldObject.spec) || object.spec[field] != oldObject.spec[field] : field in oldObject.spec)
     {{- else }}
-    # The loop checks every policy again.
+    # The controller checks every policy again.
     failurePolicy: Ignore
     {{- end }}
     timeoutSeconds: {{ .Values.webhook.timeoutSeconds }}

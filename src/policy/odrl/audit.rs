@@ -6,7 +6,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::rdf::vocab::{self, EXT, SH};
 use crate::syntax::rdf::{Graph, Node, Triple, split_iri};
 
-const HELP_FOR_PROHIBITION: &str = "narrow the permissions until none grants what this forbids; then it is not needed";
+const HELP_FOR_PROHIBITION: &str = "narrow the rules until none allows what this forbids; then it is not needed";
 const HELP_FOR_VALIDITY: &str =
     "keep a rule in the policy only while it should hold, or test the date in its group's query";
 const HELP_FOR_SHAPE: &str = "a predicate can only be writable or not, whatever its values: keep it from being written \

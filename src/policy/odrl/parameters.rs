@@ -94,11 +94,11 @@ impl<'g> Reader<'g, '_> {
         if if declared.ordered { declared.names != actual } else { as_set(&declared.names) != as_set(&actual) } {
             let says = |graph: &Graph| {
                 let (term, party) = (graph.name(vocab::QUERY_PARAMETERS), graph.name(party));
-                format!("has {term} {}, but its assignee {party} has {}", as_list(&declared.names), as_list(&actual))
+                format!("has {term} {}, but its group {party} has {}", as_list(&declared.names), as_list(&actual))
             };
             self.flag_with(Code::InvalidParameters, &declared.at, vocab::QUERY_PARAMETERS, says, |it| {
-                it.effect("only the assignee's parameters count, so it would get another graph than this describes")
-                    .help("give the assignee the parameters that this graph's IRI needs")
+                it.effect("only the group's parameters count, so it would get another graph than this describes")
+                    .help("give the group the parameters that this graph's IRI needs")
             });
         }
         Some(())

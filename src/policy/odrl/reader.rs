@@ -52,7 +52,7 @@ impl<'g, 'r> Reader<'g, 'r> {
             lost_references: false,
             query_work: limits::QUERY_WORK,
             paths: Budget::new(limits::SHAPES, "read every excluded or ignored predicate"),
-            grants: Budget::new(limits::GRANTS, "multiply the rules out into grants"),
+            grants: Budget::new(limits::GRANTS, "combine the groups, graphs and scopes of the rules"),
         }
     }
 

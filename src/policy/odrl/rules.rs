@@ -49,9 +49,9 @@ impl Reader<'_, '_> {
         let graph = self.graph;
         self.explained.extend(graph.values(at.subject, vocab::TYPE).iter().map(|triple| triple.object));
         let policies = POLICY_CLASSES.iter().flat_map(|class| graph.instances(*class)).map(|triple| triple.subject);
-        let says = |_: &Graph| "lists permissions, but is not an odrl:Set, odrl:Policy or odrl:Agreement".to_owned();
+        let says = |_: &Graph| "lists rules, but is not an odrl:Set, odrl:Policy or odrl:Agreement".to_owned();
         let refine = |it: Diagnostic| {
-            it.help("give it the type odrl:Set only if these permissions are to be in force")
+            it.help("give it the type odrl:Set only if these rules are to be in force")
                 .suggest(similar(graph, at.subject, policies))
         };
         self.flag_with(Code::UnsupportedType, at, at.subject, says, refine);

@@ -87,12 +87,12 @@ const SHACL_NOTES: &[&str] = &["name", "description", "order", "group", "message
 
 /// Terms that we enforce, and that would let too much through if they were passed over.
 const RESTRICTIONS: &[(Term, &str)] = &[
-    ((EXT, "scope"), "a permission"),
-    ((EXT, "definedBy"), "a party collection"),
-    ((EXT, "queryParameters"), "a party collection"),
-    ((EXT, "constraint"), "a party collection"),
-    ((EXT, "generateDelta"), "an asset collection"),
-    ((EXT, "generateSparql"), "an asset collection"),
+    ((EXT, "scope"), "a rule"),
+    ((EXT, "definedBy"), "a group"),
+    ((EXT, "queryParameters"), "a group"),
+    ((EXT, "constraint"), "a group"),
+    ((EXT, "generateDelta"), "a graph"),
+    ((EXT, "generateSparql"), "a graph"),
     ((SH, "property"), "an asset, or its sh:not"),
     ((SH, "not"), "an asset"),
     ((SH, "path"), "a property shape"),
@@ -100,10 +100,10 @@ const RESTRICTIONS: &[(Term, &str)] = &[
 ];
 /// Terms whose absence is an error of its own. In the wrong place they read as a restriction.
 const ESSENTIALS: &[(Term, &str)] = &[
-    ((ODRL, "action"), "a permission or a policy"),
-    ((ODRL, "target"), "a permission or a policy"),
-    ((ODRL, "assignee"), "a permission or a policy"),
-    ((EXT, "graphPrefix"), "an asset collection"),
+    ((ODRL, "action"), "a rule or a policy"),
+    ((ODRL, "target"), "a rule or a policy"),
+    ((ODRL, "assignee"), "a rule or a policy"),
+    ((EXT, "graphPrefix"), "a graph"),
     ((SH, "targetClass"), "an asset"),
 ];
 

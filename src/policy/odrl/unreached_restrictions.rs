@@ -72,8 +72,7 @@ impl Reader<'_, '_> {
             return;
         }
         if topic == Topic::Shape && self.forbids_for_class_in_use(node) {
-            let says =
-                |graph: &Graph| format!("has {}, but is part of no collection", graph.name(restriction.predicate));
+            let says = |graph: &Graph| format!("has {}, but is part of no graph", graph.name(restriction.predicate));
             return self.flag(Code::UnreachedRestriction, restriction, node, says);
         }
         let is_referred_to = graph.referring_to(node).iter().any(|triple| triple.subject != node);

@@ -89,13 +89,13 @@ impl Reader<'_, '_> {
         let Some(at) = triples.iter().min_by_key(|triple| triple.position) else { return false };
         if graph.is_a(node, vocab::PERMISSION_CLASS) || graph.has(node, vocab::ACTION) {
             if !self.lost_references && !self.is_part_of_restriction(node) {
-                self.flag(Code::UnlistedPermission, at, node, |_| "is a permission that no policy lists".to_owned());
+                self.flag(Code::UnlistedPermission, at, node, |_| "is a rule that no policy lists".to_owned());
             }
         } else if graph.is_a(node, vocab::PARTY_COLLECTION) || is_asset_collection(graph, node) {
             // An unlisted permission that refers to it has its own warning.
             let is_from_rule = |it: &Triple| it.predicate != vocab::PART_OF && graph.has(it.subject, vocab::ACTION);
             if !self.lost_references && !graph.referring_to(node).iter().any(is_from_rule) {
-                self.flag(Code::UnusedCollection, at, node, |_| "is a collection that no rule uses".to_owned());
+                self.flag(Code::UnusedCollection, at, node, |_| "is a group or graph that no rule uses".to_owned());
             }
         } else {
             // An asset's collection has the warning.
@@ -121,7 +121,7 @@ impl Reader<'_, '_> {
                 0 => "is".to_owned(),
                 others => format!("and {} are", text::counted(others, "other asset")),
             };
-            format!("{subject} part of {}, which is not an asset collection", graph.name(collection))
+            format!("{subject} part of {}, which is not a graph (odrl:AssetCollection)", graph.name(collection))
         };
         let collections = graph.instances(vocab::ASSET_COLLECTION).map(|triple| triple.subject);
         let refine = |it: crate::diagnostic::Diagnostic| it.suggest(similar(graph, collection, collections));

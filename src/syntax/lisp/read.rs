@@ -75,7 +75,7 @@ impl Reader<'_> {
 
     fn syntax(&self, start: &str, problem: &str) -> Box<Diagnostic> {
         let diagnostic = Diagnostic::new(Code::Syntax, &self.since(start), format!("not valid Lisp: {problem}"));
-        diagnostic.help("mend the syntax from here on").into()
+        diagnostic.help("correct the syntax from here on").into()
     }
 
     fn peek(&self) -> Option<char> {

@@ -20,7 +20,7 @@ pub enum Dialect {
 }
 
 pub fn not_yaml(span: &Span, cause: &str) -> Diagnostic {
-    let help = "mend the syntax here; look for tabs, odd spaces and uneven indentation";
+    let help = "correct the syntax here; look for tabs, odd spaces and uneven indentation";
     Diagnostic::new(Code::Syntax, span, format!("not valid YAML: {cause}")).help(help)
 }
 

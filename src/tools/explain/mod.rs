@@ -37,7 +37,7 @@ pub fn explain_document(selection: &Selection) -> Document {
     }
     let mut notes = READS_COVER_GRAPHS.to_owned() + " A caller has the rights of every group that they are in.";
     if acl.grants().any(|(_, grant, _)| !grant.scopes.is_empty()) {
-        notes += " A request with a scope gets only the grants for that scope.";
+        notes += " A request with a scope gets only the rules for that scope.";
     }
     notes.extend(selection.unfinished.iter().map(|excess| format!(" This is not complete: {excess}.")));
     document.add(Block::Paragraph(notes));

@@ -107,7 +107,7 @@ fn write_awaits_pods(consumers: &Consumers, revision: &str) -> Verdict<Reason> {
     if consumers.rolled().any(|workload| workload.object.rollout == WorkloadState::DeadlineExceeded) {
         return Verdict::new(
             Reason::RolloutStalled,
-            format!("{message} Their rollout is past its deadline: mend it, or delete them."),
+            format!("{message} Their rollout is past its deadline: fix it, or delete them."),
         );
     }
     Verdict::new(Reason::RollingOut, message)
