@@ -4,7 +4,7 @@ use crate::tutorial;
 #[test]
 fn the_tutorial_ends_with_its_policy_in_force() {
     let app = App::new();
-    tutorial::follow(|folder, arguments| {
+    tutorial::follow("docs/tutorial.md", |folder, arguments| {
         let policy = folder.join("policy.yaml");
         let in_folder = |argument: &&str| match *argument {
             "policy.yaml" => policy.to_str().unwrap().to_owned(),

@@ -1,4 +1,4 @@
-//! Does what `docs/tutorial.md` tells its reader to, and compares what is printed. A line of `…` stands for any lines.
+//! Does what a page of the manual tells its reader to, and compares what is printed. A line of `…` stands for any lines.
 
 use std::path::Path;
 use std::process::Command;
@@ -13,8 +13,8 @@ fn matches(shown: &[&str], printed: &[&str]) -> bool {
 
 /// `kubectl` is given the folder and the arguments, and gives the output, or None to pass over the command.
 /// Gives the number of commands that ran.
-pub fn follow(kubectl: impl Fn(&Path, &[&str]) -> Option<String>) -> usize {
-    let (page, folder) = (std::fs::read_to_string("docs/tutorial.md").unwrap(), tempfile::tempdir().unwrap());
+pub fn follow(page: &str, kubectl: impl Fn(&Path, &[&str]) -> Option<String>) -> usize {
+    let (page, folder) = (std::fs::read_to_string(page).unwrap(), tempfile::tempdir().unwrap());
     let binary = Path::new(env!("CARGO_BIN_EXE_odrl-operator"));
     let shell = |command: &str| {
         let path = format!("{}:/usr/bin:/bin", binary.parent().unwrap().display());
