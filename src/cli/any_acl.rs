@@ -119,7 +119,7 @@ pub fn of_application(
         },
         [(Content::Policy(name), _)] => of_manifests(Some(name)),
         [(_, server)] => {
-            let source = server.read(CONFIG, checkout).ok_or(Exit::Refused)?.map_err(as_trouble)?;
+            let source = server.read(CONFIG, checkout).ok_or(Exit::Refused)?.map_err(|broken| as_trouble(&broken))?;
             read_lisp(&source, &|name| server.read(name, checkout)?.ok(), lints)
         }
         several => {

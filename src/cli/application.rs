@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::{Exit, files};
-use crate::diagnostic::{Report, Source};
+use crate::diagnostic::{Diagnostic, Report, Source};
 use crate::model::domain::Domain;
-use crate::tools::app::{self, Application, Broken, Checkout};
+use crate::tools::app::{self, Application, Checkout};
 
 /// For `--app`.
 pub fn find(folder: &Path, report: &mut Report) -> Result<Application, Exit> {
@@ -32,7 +32,7 @@ pub fn read_domain(path: &Path) -> Result<Domain, Exit> {
         let path = Some(folder.join(name)).filter(|path| path.exists())?;
         Some(files::text_or_cause(&path).map_err(|cause| app::broken(&whole, cause)))
     };
-    Domain::read(&start, &whole, &read).map_err(as_trouble)
+    Domain::read(&start, &whole, &read).map_err(|broken| as_trouble(&broken))
 }
 
 /// For `--search`.
@@ -41,7 +41,7 @@ pub fn read_search(path: &Path) -> Result<Source, Exit> {
 }
 
 /// For a file that the user named.
-pub fn as_trouble(broken: Broken) -> Exit {
+pub fn as_trouble(broken: &Diagnostic) -> Exit {
     let line = broken.span.line().map(|line| format!(" line {line}")).unwrap_or_default();
     Exit::Trouble(format!("{}{line}: {}", broken.span.file(), broken.message))
 }

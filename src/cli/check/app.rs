@@ -58,7 +58,7 @@ fn check_servers(application @ Application { checkout, .. }: &Application, findi
         if known.is_none() {
             match server.read(CONFIG, checkout) {
                 Some(Ok(source)) => findings.add_lisp(&source, &|name| server.read(name, checkout)?.ok()),
-                Some(Err(broken)) => findings.troubles.push(application::as_trouble(broken)),
+                Some(Err(broken)) => findings.troubles.push(application::as_trouble(&broken)),
                 None => continue,
             }
             checked.push((config, position));

@@ -95,8 +95,8 @@ fn check_paths(args: &Args, findings: &mut Findings) {
         }
     }
     if let Some(path) = &args.search {
-        let checked =
-            application::read_search(path).and_then(|it| findings.add_search(&it).map_err(application::as_trouble));
+        let checked = application::read_search(path)
+            .and_then(|it| findings.add_search(&it).map_err(|broken| application::as_trouble(&broken)));
         findings.troubles.extend(checked.err());
     }
 }

@@ -168,7 +168,7 @@ mod tests {
 
     fn departure(body: &str) -> Option<(&'static Departure, String)> {
         let query = format!("PREFIX : <urn:> SELECT * {{ {} }}", body.replace("<S>", "<SESSION_ID>"));
-        check(&tokens(&query)).err().map(|(departure, token)| (departure, query[token].to_owned()))
+        check(&tokens(&query)).err().map(|(departure, token)| (departure, query.get(token).unwrap().to_owned()))
     }
 
     #[test]

@@ -69,7 +69,8 @@ impl Generator {
             _ => String::new(),
         };
         let (distinct, limit) = (self.pick(&["", "DISTINCT"]), self.pick(&["", "", "", "LIMIT 1", "LIMIT 3"]));
-        let parameters = selected.iter().take(self.below(4)).map(|variable| variable[1..].to_owned()).collect();
+        let parameters =
+            selected.iter().take(self.below(4)).map(|variable| variable.trim_start_matches('?').to_owned()).collect();
         (format!("{PROLOGUE} SELECT {distinct} {} WHERE {body} {order} {limit}", selected.join(" ")), parameters)
     }
 
