@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Findings, Lint, Review};
 
 pub static LINT: Lint = Lint::warning("prefix-without-separator", check)
-    .effect("parameter values are glued straight onto the IRI's last segment")
+    .effect("parameter values are glued straight onto the IRI's last segment, so members get another graph than the one with this IRI")
     .help("end ext:graphPrefix with `/`, unless existing data already lives in such graphs")
     .lisp_help("end the IRI with `/`, unless existing data already lives in such graphs");
 

@@ -13,7 +13,7 @@ use crate::model::{Asset, Graph, Predicates};
 
 pub static LINT: Lint = Lint::warning("read-covers-graph", check)
     .effect("predicates limit writes only: a reader sees every triple in the graph")
-    .help("keep what must stay hidden in a graph of its own");
+    .help("keep what must stay hidden in a graph of its own; if you only mean to limit writes, allow this warning");
 
 fn check(review @ Review { origins, .. }: &Review, found: &mut Findings) {
     for (graph, predicates) in unhidden_predicates(&review.access) {
@@ -26,7 +26,7 @@ fn check(review @ Review { origins, .. }: &Review, found: &mut Findings) {
             let first = origins.assets_of(graph).filter(names_one).min_by_key(|asset| asset.origin.span.order());
             let predicates = some_of(predicates.iter().map(|iri| review.term(iri)));
             let message = format!(
-                "{} can be read, and its {}s list or exclude {predicates}",
+                "readers of {} see all of it, although its {}s list or exclude {predicates}",
                 graph.origin.name,
                 review.asset_word()
             );

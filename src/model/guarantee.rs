@@ -51,7 +51,7 @@ impl Guarantee {
             Subject::Graph(iri) => format!("the graph {}", show(iri)),
             Subject::GraphPrefix(start) => format!("graphs that start with {}", show(start)),
             Subject::Class(iri) => format!("the class {}", show(iri)),
-            Subject::Members(group) => return format!("{who} may change who is in {}", show(group)),
+            Subject::Members(group) => return format!("{who} may change who is in {} by writing data", show(group)),
         };
         format!("{who} may {} {what}", self.right.verb())
     }

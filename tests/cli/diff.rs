@@ -88,7 +88,7 @@ fn changes_of_membership_tell_what_is_at_stake_and_of_cached_groups() {
     ] {
         let found = changes(&clean(), &new);
         assert!(found.len() == 1 && found[0].starts_with(start), "{found:?}");
-        assert!(found[0].contains("read write on loans") && found[0].contains("keep their cached groups"));
+        assert!(found[0].contains("read and write loans") && found[0].contains("keep their cached groups"));
     }
 }
 

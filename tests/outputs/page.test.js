@@ -49,16 +49,16 @@ test("it shows the matrix of each scope, the revision, the version and the guara
   assert.deepEqual(await rowsOf(page), [
     ["Graphs ↓ Groups →", "public (everyone)", "staff"],
     ["catalogue everyone can read", "read", ""],
-    ["loans {library}", "", "read and write"],
+    ["loans {library}", "", "read, write"],
   ]);
   assert.equal(
     await page.innerText("#everyone"),
-    "Everyone, even without logging in, can read catalogue, and can write nothing.",
+    "Everyone, even without logging in, can read catalogue. No rule lets everyone write.",
   );
   assert.match(await page.innerText("#guarantees"), /only staff may read the class lib:Member/);
 
   await page.selectOption("select", { index: 1 });
-  assert.deepEqual((await rowsOf(page)).slice(1), [["outbox this scope can read and write", "read and write"]]);
+  assert.deepEqual((await rowsOf(page)).slice(1), [["outbox this scope can read and write", "read, write"]]);
 });
 
 test("a cell, a graph and a group each give their details", async (t) => {
@@ -75,12 +75,12 @@ test("a cell, a graph and a group each give their details", async (t) => {
 
   await page.getByRole("columnheader", { name: "staff" }).click();
   assert.match(await page.innerText("#details pre"), /ext:sessionRole "staff"/);
-  assert.match(await under(page, "Who can join it by writing"), /^Nobody/);
+  assert.match(await under(page, "Who may be able to join it"), /^Nobody/);
 });
 
 test("a search for a class says where it is stored, who reads it and who writes it", async (t) => {
   const page = await open(t, ["explain", EXAMPLE]);
-  await page.fill("#search", "emailmess");
+  await page.fill("#search", "E-mail messages");
   const service = "public everyone, only with the scope http://library.example/services/reminders";
   assert.equal(await under(page, "It may be stored in"), "outbox");
   assert.equal(await under(page, "Who can read it"), service);
@@ -99,7 +99,7 @@ test("two names for one graph are one row, whose readers read the classes of bot
     (grant (write) :to-graph wages :for-allowed-group "payroll")`;
   const page = await open(t, ["explain", "config.lisp"], { cwd: folderWith({ "config.lisp": config }) });
   assert.deepEqual((await rowsOf(page)).slice(1), [
-    ["notes, wages everyone can read and write", "read and write", "write"],
+    ["notes, wages everyone can read and write", "read, write", "write"],
   ]);
   await page.fill("#search", "org/Wage");
   assert.equal(await under(page, "Who can read it"), "all everyone");
@@ -123,31 +123,33 @@ test("the keyboard reaches every cell and the panel, and comes back", async (t) 
   await press("Tab", "Enter");
   assert.equal(await heading(page), "Group staff");
   await press("Escape");
-  assert.equal(await focused(), "read and write");
+  assert.equal(await focused(), "read, write");
 });
 
 test("a difference marks gains and losses with signs, and has widenings first", async (t) => {
   const edited = example
     .replace(/ {2}guarantees:\n( {4}- .*\n)+/, "")
+    .replace('sessionRole "staff"', 'sessionRole "guest"')
     .replace("odrl:target :catalogue .", "odrl:target :catalogue, :outbox .")
     .replace("odrl:read, odrl:modify ;\n      odrl:target :loans", "odrl:read ;\n      odrl:target :loans");
   const cwd = folderWith({ "old.yaml": example, "new.yaml": edited });
   const page = await open(t, ["diff", "old.yaml", "new.yaml"], { cwd });
-  assert.equal(await page.locator("#changes h3").first().innerText(), "Wider access");
+  assert.equal(await page.locator("#changes summary").first().innerText(), "Wider access (1)");
   assert.deepEqual((await rowsOf(page)).slice(1), [
-    ["outbox everyone can read", "+ read", ""],
-    ["loans {library}", "", "− read"],
+    ["outbox everyone can read", "+read", ""],
+    ["loans {library}", "", "read, −write"],
     ["catalogue everyone can read", "read", ""],
   ]);
+  assert.match(await page.innerText("#changes ins"), /^\+ +ext:sessionRole "guest"/);
   await page.click("#matrix td.narrower");
   assert.equal(await under(page, "Before"), "read and write");
 });
 
 test("a policy that is added or deleted has a page too", async (t) => {
   const added = await open(t, ["diff", "/dev/null", EXAMPLE]);
-  assert.deepEqual((await rowsOf(added))[2], ["loans {library}", "", "+ read and write"]);
+  assert.deepEqual((await rowsOf(added))[2], ["loans {library}", "", "+read, +write"]);
   const deleted = await open(t, ["diff", EXAMPLE, "/dev/null"]);
-  assert.deepEqual((await rowsOf(deleted))[1], ["loans {library}", "", "−"]);
+  assert.deepEqual((await rowsOf(deleted))[1], ["loans {library}", "", "−read, −write"]);
 });
 
 test("a policy's text stays text", async (t) => {

@@ -13,7 +13,7 @@ use crate::syntax::sparql;
 use crate::tools::render::document::name;
 use crate::tools::render::phrases::{graph_of, graph_pattern, holder_of};
 
-const CACHED_GROUPS: &str = "Open sessions keep their cached groups: whoever is in this group now stays in it until their \
+const CACHED_GROUPS: &str = "Running sessions keep their cached groups: whoever is in this group now stays in it until their \
     session's groups are worked out again.";
 
 pub fn changes(old: &Version, new: &Version) -> Vec<Change> {
@@ -102,8 +102,11 @@ fn writes_by_value(group: &Group) -> bool {
 
 /// What membership of the group is worth.
 fn stakes(group: &Group) -> String {
-    let grants = group.grants.iter().map(|grant| format!("{} on {}", grant.rights.name(), name(&grant.graph)));
-    format!("Its members have {}.", text::some_of(grants))
+    let grants = group
+        .grants
+        .iter()
+        .map(|grant| format!("{} {}", grant.rights.name().replace(' ', " and "), name(&grant.graph)));
+    format!("Its members can {}.", text::some_of(grants))
 }
 
 /// Groups that open. Most are open anyway, so a further writer counts only if it is everyone, or if a guarantee cares.

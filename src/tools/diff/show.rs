@@ -54,9 +54,7 @@ fn add_change(document: &mut Document, change: &Change, under: Option<&str>) {
         format!(" ({rule}{}line {}{file})", if source.side == Side::Old { "old " } else { "" }, source.line)
     });
     document.add(Block::Item(depth, summary.trim_start().to_owned() + &source.unwrap_or_default()));
-    if let ([old], [new]) = (change.old_queries.as_slice(), change.new_queries.as_slice())
-        && let Some(lines) = marked_lines(old, new)
-    {
+    if let Some(lines) = marked_lines(change) {
         document.add(Block::Diff(depth, lines));
     } else {
         for (label, queries) in [("old query:", &change.old_queries), ("new query:", &change.new_queries)] {
@@ -69,8 +67,9 @@ fn add_change(document: &mut Document, change: &Change, under: Option<&str>) {
     document.extend(change.details.iter().map(|detail| Block::Item(depth + 1, detail.clone())));
 }
 
-/// The lines of both, marked as removed, added or kept. Indentation is no change.
-fn marked_lines(old: &str, new: &str) -> Option<Vec<String>> {
+/// The lines of one query that replaces another, marked as removed, added or kept. Indentation is no change.
+fn marked_lines(change: &Change) -> Option<Vec<String>> {
+    let ([old], [new]) = (change.old_queries.as_slice(), change.new_queries.as_slice()) else { return None };
     let [old, new] = [old, new].map(|query| code_lines(query).collect::<Vec<_>>());
     if old.len().max(new.len()) > COMPARED_LINES {
         return None;
@@ -98,7 +97,7 @@ pub fn diff_json(changes: &[Change], notes: &[String], old: &Policy, new: &Polic
             "class": change.class, "predicate": change.predicate,
             "summary": change.plain(), "details": change.details.iter().map(|detail| plain(detail)).collect::<Value>(),
             "inShort": in_short,
-            "oldQueries": change.old_queries, "newQueries": change.new_queries,
+            "oldQueries": change.old_queries, "newQueries": change.new_queries, "queryLines": marked_lines(change),
             "side": source.map(|it| if it.side == Side::Old { "old" } else { "new" }),
             "rule": source.and_then(|it| it.rule.as_ref()), "line": source.map(|it| it.line),
             "file": source.and_then(|it| it.file.as_ref()),

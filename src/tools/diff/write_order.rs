@@ -60,8 +60,8 @@ fn summary(moved @ Move { was, now, types, .. }: &Move) -> String {
         );
     }
     if from == to {
-        from += &format!(" of {}", name(was.group_name()));
-        to += &format!(" of {}", name(now.group_name()));
+        from += &format!(" with those of {}", name(was.group_name()));
+        to += &format!(" with the values of {}", name(now.group_name()));
     }
     format!("some writes by {who}{about} now go to {to}, not {from}{condition}")
 }

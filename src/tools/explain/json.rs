@@ -98,7 +98,10 @@ fn classes(Policy { acl, origins, .. }: &Policy) -> Value {
 
 fn rules(policy: &Policy) -> Value {
     let rule = |rule: &Rule| {
-        let source = rule.span.line_around().map(|parts| text::shorten(parts.concat().trim(), 200));
+        let own = rule.span.text();
+        let source =
+            rule.span.line_around().map(|line| if own.contains('\n') { own.to_owned() } else { line.concat() });
+        let source = source.map(|it| text::shorten(it.trim(), 300));
         json!({ "name": rule.name, "file": rule.span.file(), "line": rule.span.line(), "source": source })
     };
     policy.origins.rules.iter().map(rule).collect()

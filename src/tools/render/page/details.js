@@ -1,6 +1,4 @@
-// What the panel beside the matrix says of a cell, a graph, a group or a search.
-
-const MOST_MATCHES = 20;
+// What the panel beside the matrix says of a cell, a graph or a group.
 
 /** Without any content, it says how to use the page. @param {Content} content */
 function show(content) {
@@ -13,30 +11,7 @@ function show(content) {
 }
 
 function introduction() {
-  return [
-    element("h2", "How to read this"),
-    element(
-      "p",
-      "Each row is a ",
-      element("strong", "graph"),
-      ": a part of the database. Each column is a ",
-      element("strong", "group"),
-      " of users.",
-    ),
-    list([
-      "Choose a graph to see who can read it, and what it holds.",
-      "Choose a group to see who is in it.",
-      "Choose a cell to see the rule behind it.",
-      "Search for a kind of data, such as “person”, to see where it is kept.",
-    ]),
-    element("p", "Whoever reads a graph reads all of it. A user has the rights of every group that they are in."),
-    element(
-      "p",
-      "A name in {braces} means that there is one such graph for each value, such as each organisation. A member gets only their own.",
-    ),
-    element("p", "Services that use sudo bypass the policy, and are not shown."),
-    element("p.quiet", "In the table, the arrow keys move, and Enter goes to this panel."),
-  ];
+  return /** @type {HTMLTemplateElement} */ (byId("introduction")).content.cloneNode(true);
 }
 
 /**
@@ -47,7 +22,10 @@ function part(title, content) {
   return content && [element("h3", title), content];
 }
 
-/** Without a scope first, and each group once for each scope. @param {{ group: string, scope: string | null, read?: boolean, mayRead?: boolean }[]} holders */
+/**
+ * Each group once for each scope. Those without a scope come first, and among them everyone.
+ * @param {(Holder & { read?: boolean, mayRead?: boolean })[]} holders
+ */
 function holderList(holders) {
   const alike = [...groupedBy(holders, (it) => JSON.stringify([it.group, it.scope])).values()];
   alike.sort(
@@ -55,10 +33,15 @@ function holderList(holders) {
       Number(a.scope !== null) - Number(b.scope !== null) || Number(isEveryone(b.group)) - Number(isEveryone(a.group)),
   );
   const isByValue = (/** @type {typeof holders} */ same) => same.every((it) => it.mayRead && !it.read);
-  return list(
-    alike.map((same) => [holderLink(same[0]), isByValue(same) && ", if their values match"]),
-    "Nobody.",
-  );
+  const items = alike.map((same) => [
+    holderLink(same[0]),
+    isByValue(same) && ", if a value of theirs names this graph",
+  ]);
+  const isOpen = alike.some(([{ group }]) => groups.get(group)?.closed === false);
+  return [
+    list(items, "Nobody."),
+    isOpen && element("p.quiet", "Others may be able to join by writing data. Choose a group to see who."),
+  ];
 }
 
 /** @param {string[]} names Of graphs. */
@@ -123,7 +106,11 @@ function joining({ closed, joinableBy }) {
     `, by writing to ${it.graph}`,
     it.through !== null && [", by way of ", groupLink(it.through)],
   ]);
-  return [element("p", "These may be able to change its members, by writing what a query looks for:"), list(joiners)];
+  const why =
+    "Its query looks at data that the groups below can write, so the policy does not rule out that they add a member or change a member's values.";
+  const advice =
+    "Whether they really can depends on the data and the services. Ask the developers, who can rule it out with a Join guarantee.";
+  return [element("p", why), list(joiners), element("p", advice)];
 }
 
 /** @param {string} name */
@@ -139,7 +126,7 @@ function groupDetails(name) {
         "Nothing.",
       ),
     ),
-    group && [part("Who is in it", members(group)), part("Who can join it by writing", joining(group))],
+    group && [part("Who is in it", members(group)), part("Who may be able to join it", joining(group))],
   ];
 }
 
@@ -165,7 +152,7 @@ function cellDetails(place, name, scope, cell) {
     element("p", element("code", policy.places[place].iri), withScope(scope)),
     cell?.mayRead &&
       !cell.read &&
-      element("p", "But it reads this graph if a member's values match, through another row."),
+      element("p", "But its rule for another row gives it this graph, if a member has the same values."),
     shared.map((it) => element("p", `Its members can ${rightsInWords(it)} it as `, groupLink(it.group), ".")),
     cell && part("What changes", list(changesOfCell(cell).map(changeInWords))),
     difference && part("Before", element("p", rightsInWords(cell?.before) || "No rule.")),
@@ -178,63 +165,4 @@ function cellDetails(place, name, scope, cell) {
       ]),
     group && part("Who is in the group", members(group)),
   ];
-}
-
-/** @param {string[]} names Of the graphs that may hold a class. */
-function whereabouts(names) {
-  const places = policy.places.flatMap((place, position) =>
-    place.graphs.some((name) => names.includes(name)) ? [position] : [],
-  );
-  return [
-    part("It may be stored in", list(places.map(placeLink), "No graph.")),
-    part("Who can read it", holderList(places.flatMap((place) => cellsByPlace.get(place) ?? []).filter(reads))),
-    part("Who can write it", holderList(names.flatMap((name) => graphs.get(name)?.writers ?? []))),
-  ];
-}
-
-function graphsForAnyClass() {
-  return policy.graphs.filter((graph) => graph.takesAnyClass).map((graph) => graph.name);
-}
-
-/** @param {Class} wanted */
-function classDetails({ name, iri, graphs: named }) {
-  const others = graphsForAnyClass().filter((graph) => !named.includes(graph));
-  return [
-    element("h2", "Class ", element("span.name", name)),
-    name !== iri && element("p", element("code", iri)),
-    whereabouts([...named, ...others]),
-    others.length > 0 && element("p.quiet", `That counts ${others.join(", ")}, where any class may be stored.`),
-    element("p.quiet", "A migration, or a service that uses sudo, can put it in any other graph."),
-  ];
-}
-
-/** @param {string} text */
-function searchResults(text) {
-  const has = (/** @type {string[]} */ ...words) =>
-    words.some((word) => word.toLowerCase().includes(text.toLowerCase()));
-  const classes = policy.classes
-    .filter(({ name, iri }) => has(name, iri))
-    .sort((a, b) => a.name.length - b.name.length);
-  const places = [...policy.places.keys()].filter((place) => has(placeName(place), policy.places[place].iri));
-  const named = policy.groups.filter(({ name }) => has(name));
-  if (classes.length + places.length + named.length === 0) {
-    const anyClass = graphsForAnyClass();
-    return [
-      element("h2", "Nothing has that name"),
-      anyClass.length > 0 && [element("p", "A class that the policy does not name:"), whereabouts(anyClass)],
-    ];
-  }
-  const some = (/** @type {Content[]} */ items) =>
-    list(
-      items.length > MOST_MATCHES
-        ? [...items.slice(0, MOST_MATCHES), `and ${items.length - MOST_MATCHES} more`]
-        : items,
-    );
-  const others = [
-    part("Other classes", some(classes.slice(1).map((it) => link(it.name, () => classDetails(it))))),
-    part("Graphs", some(places.map(placeLink))),
-    part("Groups", some(named.map(({ name }) => groupLink(name)))),
-  ].filter(Boolean);
-  const heading = others.length > 0 && element("h2", classes.length > 0 ? "Also found" : "Found");
-  return [classes.length > 0 && classDetails(classes[0]), heading, others];
 }

@@ -2,6 +2,8 @@
 
 /** Paper takes no more columns. */
 const PRINTED_GROUPS = 12;
+/** A longer list would push the matrix out of sight. */
+const UNFOLDED_CHANGES = 8;
 
 function showHeader() {
   const title = difference ? "Who gains and who loses what" : "Who can do what";
@@ -17,22 +19,15 @@ function showHeader() {
 }
 
 function showChanges() {
-  const byEffect = [...groupedBy(changes, (change) => change.effect)];
-  const counts = byEffect.map(([effect, alike]) => `${EFFECTS[effect].heading}: ${alike.length}`);
-  fill(
-    byId("counts"),
-    element("strong", counts.join(" · ") || "No difference in access or settings."),
-    list(difference?.notes ?? []),
-  );
-  fill(
-    byId("changes"),
-    byEffect.map(([effect, alike]) => [
-      element(`h3.${effect}`, EFFECTS[effect].heading),
-      list(alike.map(changeInWords)),
-    ]),
-  );
-  byId("counts").hidden = false;
-  byId("changes").hidden = changes.length === 0;
+  const section = (/** @type {[Effect, Change[]]} */ [effect, alike]) => {
+    const summary = element(`summary.${effect}`, `${EFFECTS[effect].heading} (${alike.length})`);
+    const open = effect === "wider" || alike.length <= UNFOLDED_CHANGES;
+    return Object.assign(element("details", summary, list(alike.map(changeInWords))), { open });
+  };
+  const sections = [...groupedBy(changes, (change) => change.effect)].map(section);
+  const none = element("p", element("strong", "No difference in access or settings."));
+  fill(byId("changes"), list(difference?.notes ?? []), changes.length > 0 ? sections : none);
+  byId("changes").hidden = false;
 }
 
 /** @param {View} view */
@@ -42,34 +37,31 @@ function viewName({ scope }) {
 
 /** @param {View} view */
 function everyoneInWords(view) {
-  const open = view.cells.filter((cell) => isEveryone(cell.group));
-  const can = (/** @type {string} */ verb, /** @type {Cell[]} */ own) => [
-    element("strong", ` can ${verb} `),
-    own.length > 0 ? withCommas([...new Set(own.map((cell) => cell.place))].map(placeLink)) : "nothing",
-  ];
   const who = view.scope === null ? "Everyone, even without logging in," : "Any request with this scope";
-  return [
-    element("strong", who),
-    can(
-      "read",
-      open.filter((cell) => cell.read),
-    ),
-    ", and",
-    can(
-      "write",
-      open.filter((cell) => cell.write),
-    ),
-    ".",
-  ];
+  const sentence = (/** @type {"read" | "write"} */ right) => {
+    const places = new Set(
+      view.cells.filter((cell) => cell[right] && isEveryone(cell.group)).map((cell) => cell.place),
+    );
+    if (places.size === 0) return `No rule lets everyone ${right}. `;
+    return [element("strong", `${who} can ${right} `), withCommas([...places].map(placeLink)), ". "];
+  };
+  return [sentence("read"), sentence("write")];
 }
 
 /** @param {View} view */
 function showView(view) {
-  const letters = view.groups.length > ROOMY_GROUPS && "R read · W write · (R) read, if a member's values match · ";
+  const mayRead = view.cells.some((cell) => cell.mayRead && !cell.read) && "(R) may read, through another row · ";
+  const letters = view.groups.length > ROOMY_GROUPS && ["R read · W write · ", mayRead];
   const signs = difference && "+ gained · ? may widen access · − lost · ~ another change · ";
   fill(byId("everyone"), everyoneInWords(view));
   fill(byId("matrix"), matrix(view));
-  fill(byId("legend"), letters, signs, "An empty cell has no rule.");
+  fill(
+    byId("legend"),
+    letters,
+    signs,
+    "An empty cell has no rule.",
+    view.groups.length > ROOMY_GROUPS && ` There are ${view.groups.length} groups.`,
+  );
 }
 
 function showScopes() {
@@ -103,11 +95,16 @@ function showFindings() {
     line !== null && element("span.quiet", ` (line ${line})`),
   ]);
   const findings = policy.diagnostics.map(({ severity, code, message, effect, help, file, line }) => {
-    const summary = element("summary", severity === "error" && element("strong", "Error: "), message);
+    const summary = element(
+      "summary",
+      severity === "error" && element("strong", "Error: "),
+      message,
+      element("span.quiet", ` (${effect})`),
+    );
     return element(
       "details",
       summary,
-      list([effect, help, [element("code", code), ` in ${file}`, line !== null && `, line ${line}`]]),
+      list([help, [element("code", code), ` in ${file}`, line !== null && `, line ${line}`]]),
     );
   });
   const unfinished = policy.unfinished.map((excess) => element("p", `This page is not complete: ${excess}.`));
@@ -115,9 +112,10 @@ function showFindings() {
   fill(
     byId("diagnostics"),
     element("h2", "Warnings"),
-    findings.length > 0 ? findings : element("p.quiet", "None."),
+    findings.length > 0 ? findings : element("p.quiet", "None, apart from any that the policy has switched off."),
     unfinished,
   );
+  Object.assign(byId("warning-count"), { textContent: `Warnings: ${findings.length}`, hidden: findings.length === 0 });
 }
 
 function preparePrint() {
@@ -157,6 +155,7 @@ function start() {
     if (event.key === "Escape")
       /** @type {HTMLElement | null} */ (document.querySelector('#matrix [tabindex="0"]'))?.focus();
   });
+  byId("help").addEventListener("click", () => show(introduction()));
   addEventListener("beforeprint", preparePrint);
 }
 

@@ -27,16 +27,30 @@ function rowsOf(view) {
 }
 
 /**
+ * A right that changes gets the sign of its gravest change, also if it is gone.
+ * @param {Cell} cell
+ * @param {boolean} isDense
+ */
+function cellText(cell, isDense) {
+  const own = changesOfCell(cell);
+  const ofRead = own.find((change) => change.kind === "read");
+  const ofWrite = own.find((change) => change.kind !== "read");
+  const signed = (/** @type {Change | undefined} */ change, /** @type {string} */ right) =>
+    (change ? EFFECTS[change.effect].sign : "") + right;
+  const read =
+    cell.read || ofRead ? signed(ofRead, isDense ? "R" : "read") : cell.mayRead && (isDense ? "(R)" : "may read");
+  const write = (cell.write || ofWrite) && signed(ofWrite, isDense ? "W" : "write");
+  return [read, write].filter(Boolean).join(isDense ? "" : ", ");
+}
+
+/**
  * @param {HTMLElement} node
  * @param {Cell} cell
  * @param {boolean} isDense
  */
 function fillCell(node, cell, isDense) {
-  const effect = changesOfCell(cell)[0]?.effect;
-  const letters = (cell.read ? "R" : cell.mayRead ? "(R)" : "") + (cell.write ? "W" : "");
-  node.textContent = (effect ? EFFECTS[effect].sign : "") + (isDense ? letters : ` ${rightsInWords(cell)}`);
-  node.className = [cell.write ? "write" : cell.read && "read", effect].filter(Boolean).join(" ");
-  if (isDense) node.ariaLabel = [rightsInWords(cell), effect && EFFECTS[effect].heading].filter(Boolean).join(", ");
+  node.textContent = cellText(cell, isDense);
+  node.className = `${cell.write ? "write" : cell.read ? "read" : ""} ${changesOfCell(cell)[0]?.effect ?? ""}`;
 }
 
 /** @param {string} name */
@@ -68,7 +82,8 @@ function matrix(view) {
   const columns = new Map(view.groups.map((name, column) => [name, column]));
   const body = rows.map((row) => {
     const line = /** @type {HTMLTableRowElement} */ (blank.cloneNode(true));
-    row.cells.forEach((cell, name) => fillCell(line.cells[columns.get(name) ?? 0], cell, isDense));
+    const nodes = line.querySelectorAll("td");
+    row.cells.forEach((cell, name) => fillCell(nodes[columns.get(name) ?? 0], cell, isDense));
     line.prepend(placeHeading(row, view));
     line.classList.toggle("everyone", row.open.length > 0);
     return line;
@@ -78,6 +93,7 @@ function matrix(view) {
     element(isDense ? "table.dense" : "table", element("thead", head), element("tbody", body))
   );
   table.style.setProperty("--groups", String(view.groups.length));
+  table.style.setProperty("--cell", difference ? "2.7rem" : "2.15rem");
   makeChoosable(table, (rowNumber, column) => {
     const [row, name] = [rows[rowNumber - 1], view.groups[column - 1]];
     if (row && name !== undefined) return cellDetails(row.place, name, view.scope, row.cells.get(name));
@@ -133,10 +149,11 @@ function makeChoosable(table, detailsAt) {
 /** The same facts, where a table would not fit. @param {View} view */
 function graphList(view) {
   const item = (/** @type {Row} */ { place, cells }) => {
-    const holders = [...cells.values()].map((cell) => {
-      const effect = changesOfCell(cell)[0]?.effect;
-      return [effect && mark(effect), groupLink(cell.group), ": ", rightsInWords(cell) || "nothing any more"];
-    });
+    const holders = [...cells.values()].map((cell) => [
+      groupLink(cell.group),
+      ": ",
+      cellText(cell, false) || "nothing",
+    ]);
     return [element("strong", placeLink(place)), list(holders)];
   };
   return list(rowsOf(view).map(item));

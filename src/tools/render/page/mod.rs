@@ -5,11 +5,12 @@ use serde_json::Value;
 const TEMPLATE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
 /// They share one scope, and the last starts the page.
-const SCRIPTS: [&str; 5] = [
+const SCRIPTS: [&str; 6] = [
     include_str!("report.js"),
     include_str!("parts.js"),
     include_str!("matrix.js"),
     include_str!("details.js"),
+    include_str!("search.js"),
     include_str!("main.js"),
 ];
 

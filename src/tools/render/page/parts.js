@@ -119,19 +119,29 @@ function mark(effect) {
   return element(`strong.mark.${effect}`, EFFECTS[effect].sign, " ");
 }
 
+/** @param {string} line It starts with `+`, `-` or a space. */
+function changedLine(line) {
+  return element(line.startsWith("+") ? "ins" : line.startsWith("-") ? "del" : "span", line, "\n");
+}
+
 /** @param {Change} change */
-function changeInWords({ effect, inShort: [summary, ...details], oldQueries, newQueries, line, side }) {
-  const queries = (/** @type {string} */ title, /** @type {string[]} */ texts) =>
+function changedQueries({ queryLines, oldQueries, newQueries }) {
+  if (queryLines) return element("pre", queryLines.map(changedLine));
+  const folded = (/** @type {string} */ title, /** @type {string[]} */ texts) =>
     texts.map((text) => element("details", element("summary", title), queryBlock(text)));
+  return [folded("The old query", oldQueries), folded("The new query", newQueries)];
+}
+
+/** @param {Change} change */
+function changeInWords(change) {
+  const {
+    effect,
+    inShort: [summary, ...details],
+    line,
+    side,
+  } = change;
   const place = line !== null && element("span.quiet", ` (line ${line}${side === "old" ? " of the old file" : ""})`);
-  return [
-    mark(effect),
-    summary,
-    place,
-    list(details),
-    queries("The old query", oldQueries),
-    queries("The new query", newQueries),
-  ];
+  return [mark(effect), summary, place, changedQueries(change), list(details)];
 }
 
 /** Its lines carry the indentation of the file that it stood in. @param {string} query */

@@ -89,6 +89,7 @@ interface Change {
   scope: string | null;
   graph: string | null;
   inShort: string[];
+  queryLines: string[] | null;
   oldQueries: string[];
   newQueries: string[];
   side: "old" | "new" | null;
