@@ -4,8 +4,8 @@ import { launch, pageAddress } from "./browser.js";
 import { folderWith } from "./support.js";
 
 const [SIZE, RUNS, TARGET_MS] = [200, 5, 1000];
-/** A policy may fill 20,000 cells. */
-const MOST_GRAPHS_PER_GROUP = 100;
+/** With many more, the config would not fit a ConfigMap. */
+const MOST_GRAPHS_PER_GROUP = 60;
 const numbers = [...Array(SIZE).keys()];
 
 function config(graphsPerGroup) {

@@ -107,15 +107,16 @@ function showFindings() {
       list([help, [element("code", code), ` in ${file}`, line !== null && `, line ${line}`]]),
     );
   });
+  const title = policy.diagnostics.some((it) => it.severity === "error") ? "Errors and warnings" : "Warnings";
   const unfinished = policy.unfinished.map((excess) => element("p", `This page is not complete: ${excess}.`));
   fill(byId("guarantees"), element("h2", "Guarantees that hold"), list(guarantees, "The policy makes none."));
   fill(
     byId("diagnostics"),
-    element("h2", "Warnings"),
+    element("h2", title),
     findings.length > 0 ? findings : element("p.quiet", "None, apart from any that the policy has switched off."),
     unfinished,
   );
-  Object.assign(byId("warning-count"), { textContent: `Warnings: ${findings.length}`, hidden: findings.length === 0 });
+  Object.assign(byId("warning-count"), { textContent: `${title}: ${findings.length}`, hidden: findings.length === 0 });
 }
 
 function preparePrint() {
