@@ -61,10 +61,13 @@ impl Queue {
                 futures::future::OptionFuture::from(turns.next_place(Instant::now()).map(tokio::time::sleep_until));
             tokio::select! {
                 Some(()) = next_place => {}
-                Some(key) = self.0.recv() => {
-                    turns.add(key.clone());
-                    if is_urgent(&key) {
-                        turns.hurry(&key);
+                Some(first) = self.0.recv() => {
+                    // All at once, or an edit would wait in the channel while those before it are worked on.
+                    for key in std::iter::once(first).chain(std::iter::from_fn(|| self.0.try_recv().ok())) {
+                        turns.add(key.clone());
+                        if is_urgent(&key) {
+                            turns.hurry(&key);
+                        }
                     }
                 }
                 Some(key) = retries.next() => {
