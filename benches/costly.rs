@@ -46,6 +46,7 @@ fn commands(file: &str) -> Vec<Vec<&str>> {
         _ => vec![vec!["check", file], vec!["compile", file]],
     };
     commands.extend([vec!["explain", file], vec!["diff", file, file], vec!["diff", "/dev/null", file]]);
+    commands.extend([vec!["explain", file, "--format", "html"], vec!["diff", "/dev/null", file, "--format", "html"]]);
     commands.push(vec!["can", file, "insert", "<a:a> a <a:A>", "--session", "<a:s>"]);
     commands
 }

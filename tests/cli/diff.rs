@@ -268,3 +268,10 @@ fn a_pinned_value_is_the_graph_that_it_spells() {
     let public = r#"(grant write :to one :for "public")"#;
     assert_eq!(changes(&config(public), &config(&format!(r#"{public} (grant write :to each :for "a")"#))), [""; 0]);
 }
+
+#[test]
+fn much_code_that_is_not_compared_is_counted() {
+    let forms: String = (0..203).map(|number| format!("(print {number})")).collect();
+    let said = crate::call::call_among(&[("config.lisp", &forms)], &["diff", "/dev/null", "@config.lisp"]).out;
+    assert!(said.contains("more code that is not compared comes: 3 forms"), "{said}");
+}

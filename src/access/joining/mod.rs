@@ -17,6 +17,9 @@ use crate::diagnostic::budget::Budget;
 use crate::model::{Direction, Graph, Group};
 use crate::syntax::sparql::{Pattern, Patterns, Slot};
 
+/// The work that a kept [`Joiner`] counts as, so that the budget bounds memory too.
+const KEEPING: usize = 50;
+
 /// A write that a group's query can see.
 #[derive(Clone, Copy)]
 pub struct Joiner<'a> {
@@ -67,6 +70,7 @@ impl<'a> Joining<'a> {
                     }
                 }
             }
+            work.spend(KEEPING * found.len())?;
             seen.insert(group.name.as_str(), Vec::from_iter(found.into_values()));
         }
         let free: FxHashSet<_> =
@@ -104,6 +108,7 @@ impl<'a> Joining<'a> {
                 }
             }
         }
+        work.spend(KEEPING * found.len())?;
         Some(found.into_values().collect())
     }
 }
