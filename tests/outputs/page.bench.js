@@ -21,16 +21,19 @@ function config(graphsPerGroup) {
   return ["(in-package :acl)", ...numbers.map(graph), ...numbers.map(group)].join("\n");
 }
 
-/** From the start of navigation until the frame with the whole matrix has been drawn. */
+/** From the start of navigation until the matrix is drawn, with the cells of each row in view. */
 async function millisecondsToOpen(browser, address) {
   const page = await browser.newPage();
   await page.goto(address);
-  const { time, cells } = await page.evaluate(async () => {
-    await new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)));
-    return { time: performance.now(), cells: document.querySelectorAll("#matrix td").length };
+  const { time, rows } = await page.evaluate(async () => {
+    const rows = [...document.querySelectorAll("#matrix tbody tr")];
+    const isPending = (row) => row.cells.length === 1 && row.getBoundingClientRect().top < innerHeight;
+    do await new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)));
+    while (rows.some(isPending));
+    return { time: performance.now(), rows: rows.length };
   });
   await page.close();
-  if (cells !== SIZE * SIZE) throw new Error(`the matrix has ${cells} cells`);
+  if (rows !== SIZE) throw new Error(`the matrix has ${rows} rows`);
   return time;
 }
 

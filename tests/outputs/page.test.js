@@ -207,6 +207,13 @@ test("on a narrow screen only the matrix scrolls sideways, and its headings stay
   assert.equal(await page.isVisible("#details"), false);
 });
 
+test("the last row of a large matrix gets its cells when it is scrolled to", async (t) => {
+  const page = await open(t, ["explain", "config.lisp"], { cwd: square(100) });
+  await page.click("#matrix tbody tr:last-child th");
+  await page.click("#matrix tbody tr:last-child td.read");
+  assert.equal(await heading(page), "group-99 can read graph-99");
+});
+
 test("it follows dark mode, and prints every scope in black on white", async (t) => {
   const page = await open(t, ["explain", EXAMPLE], { colorScheme: "dark" });
   const paper = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);

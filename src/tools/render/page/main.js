@@ -123,7 +123,9 @@ function preparePrint() {
   const views = policy.scopes.map((view) => [
     element("h2", viewName(view)),
     element("p", everyoneInWords(view)),
-    view.groups.length > PRINTED_GROUPS ? graphList(view) : matrix(view),
+    view.groups.length > PRINTED_GROUPS || view.groups.length * view.places.length > CELLS_AT_ONCE
+      ? graphList(view)
+      : matrix(view),
   ]);
   const ofGraphs = policy.graphs.map(({ name }) => part(name, contents([name])));
   const ofGroups = policy.groups.map((group) => part(group.name, members(group)));

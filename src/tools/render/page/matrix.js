@@ -4,6 +4,8 @@
 const ROOMY_GROUPS = 6;
 /** A browser takes too long over more. */
 const MOST_CELLS = 100_000;
+/** The rows after these get their cells when they are scrolled to, so that the page opens quickly. */
+const CELLS_AT_ONCE = 4000;
 
 /**
  * Rows with a change come first, the gravest at the top, and then those that everyone can use.
@@ -71,6 +73,20 @@ function placeHeading({ place, open }, { scope }) {
   return Object.assign(heading, { scope: "row", title: policy.places[place].iri });
 }
 
+/**
+ * @param {HTMLElement} line
+ * @param {() => void} once
+ */
+function whenNearView(line, once) {
+  const notice = (/** @type {IntersectionObserverEntry[]} */ entries) => {
+    if (!entries.some((entry) => entry.isIntersecting)) return;
+    observer.disconnect();
+    once();
+  };
+  const observer = new IntersectionObserver(notice, { root: byId("matrix"), rootMargin: "100px" });
+  observer.observe(line);
+}
+
 /** @param {View} view */
 function matrix(view) {
   if (view.groups.length * view.places.length > MOST_CELLS) return graphList(view);
@@ -80,12 +96,15 @@ function matrix(view) {
     view.groups.map((name) => element(isEveryone(name) ? "td.everyone" : "td")),
   );
   const columns = new Map(view.groups.map((name, column) => [name, column]));
-  const body = rows.map((row) => {
-    const line = /** @type {HTMLTableRowElement} */ (blank.cloneNode(true));
-    const nodes = line.querySelectorAll("td");
+  const addCells = (/** @type {HTMLElement} */ line, /** @type {Row} */ row) => {
+    const nodes = /** @type {HTMLElement} */ (blank.cloneNode(true)).querySelectorAll("td");
     row.cells.forEach((cell, name) => fillCell(nodes[columns.get(name) ?? 0], cell, isDense));
-    line.prepend(placeHeading(row, view));
-    line.classList.toggle("everyone", row.open.length > 0);
+    line.append(...nodes);
+  };
+  const body = rows.map((row, position) => {
+    const line = element(row.open.length > 0 ? "tr.everyone" : "tr", placeHeading(row, view));
+    if (position * view.groups.length < CELLS_AT_ONCE) addCells(line, row);
+    else whenNearView(line, () => addCells(line, row));
     return line;
   });
   const head = element("tr", element("th", "Graphs ↓ Groups →"), view.groups.map(groupHeading));
