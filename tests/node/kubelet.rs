@@ -33,6 +33,8 @@ fn a_kubelet_restart_does_not_prove_a_config_that_failed_to_load() {
     example.edit("second");
     example.await_look("a server without a config", |look| look.answers("none"));
     let proven_stamp = example.0.status()["provenStamp"].take();
+    // A kubelet that restarts still probes a container that is under 10 seconds old.
+    std::thread::sleep(std::time::Duration::from_secs(12));
     MACHINE.restart_kubelet(Gate::Off);
     example.await_look("the kubelet to call it started", |look| look.container()["started"] == true);
     example.stays_unproven();
